@@ -55,6 +55,8 @@ _OUTCOMES = _set(
     "notes fail failed failure singular success ok status flag boundary reject rejected rejection sig "
     "signif significant cover covered covers coverage selected chosen"
 )
+# Parts of words count too, as in `errmsg` and `stderr`.
+_MESSAGE = re.compile(r"warn|err(or)?s?\b|message|msg|exception|\bnotes?\b")
 _COSTS = _set("time seconds secs sec elapsed runtime duration minutes iterations iters niter")
 _SCORES = _set(
     "auc auroc mse rmse mspe mae ise mise loss accuracy acc fdp fdr tpr fpr power bias coverage cover width length len "
@@ -66,10 +68,14 @@ _PLAIN_RESULTS = _set("est estimate hat se pvalue lower upper conf ci lcl ucl lw
 FILLERS = _set("hat ci cri hdi hpd hdp conf confint interval bound limit value 95")
 
 
+def _spaced(text: str) -> str:
+    """'thetaHat_1' -> 'theta hat 1'."""
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
+
+
 @lru_cache(maxsize=65_536)
 def _words(text: str) -> tuple[str, ...]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
-    joined = " ".join(re.findall(r"[^\W\d_]+|\d+", spaced))
+    joined = _spaced(text)
     for phrase, word in _PHRASES:
         joined = re.sub(phrase, word, joined)
     return tuple(joined.split())
@@ -168,6 +174,11 @@ def is_seed(name: Hashable) -> bool:
 def is_outcome(name: Hashable) -> bool:
     """Whether the name is that of a flag or a remark on how one replicate went."""
     return has_word(name, _OUTCOMES)
+
+
+def is_message(name: Hashable) -> bool:
+    """Whether a column of text under this name holds warnings, errors or other remarks on a fit."""
+    return bool(_MESSAGE.search(_spaced(str(name))))
 
 
 def is_cost(name: Hashable) -> bool:

@@ -1,16 +1,14 @@
 """The rows of the data behind a result: a scenario's replicates, its extremes, and its messages."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
+from simdash.column_names import is_message
 from simdash.common.numeric import MISSING_MARKS
 from simdash.common.pandas_versions import TEXT
 from simdash.engine.groups import Ints
 from simdash.engine.study import Study
 
-_MESSAGE_NAME = re.compile(r"warn|err(or)?s?($|[^a-z])|message|msg|exception", re.IGNORECASE)
 _PER_REASON = 5
 
 
@@ -67,7 +65,7 @@ def messages(study: Study, cells: slice, chosen: Ints) -> pd.DataFrame:
     keep = np.repeat(chosen >= 0, groups.counts[cells])
     found = []
     for position, (name, dtype) in enumerate(study.data.dtypes.items()):
-        if dtype.kind == "O" and name not in settings.keys and _MESSAGE_NAME.search(str(name)):
+        if dtype.kind == "O" and name not in settings.keys and is_message(name):
             texts = study.data.iloc[study.order[span][keep], position].astype(TEXT).str.strip().to_numpy()
             counts = pd.DataFrame({"cell": cell_of[keep], "text": texts}).value_counts()
             found += [

@@ -29,10 +29,10 @@ def effect_factor(results: Results) -> Hashable | None:
         return None
     for name in cells.by:
         at_that_level = cells[name].codes == cells[name].codes[is_null][0]
-        if at_that_level[is_null].all() and not at_that_level.all():
-            is_the_truth = results.settings is not None and name == results.settings.true
-            if is_the_truth or not (results.null_share[at_that_level] == 0).any():
-                return name
+        if not at_that_level[is_null].all() or at_that_level.all():
+            continue
+        if name == results.true_column or not (results.null_share[at_that_level] == 0).any():
+            return name
     return None
 
 

@@ -29,6 +29,7 @@ class ServedPage:
         self._folder = folder = path if path and path.is_dir() else None
         self._cluster, self._link, self._location = cluster, link, location
         self._opening = Choices.opening(Source.example(OPENING_EXAMPLE))
+        self._opening_text = as_json(self._opening, compact=True)
         self.dashboard = Dashboard(self._opening, folder, fills_window=True, cluster=cluster)
         self._session, self._ticket = self.dashboard._session, KEPT.new_ticket()
         self._given: Source | None = None
@@ -96,11 +97,14 @@ class ServedPage:
             watch.ticket = self._ticket
         if session.state.problem:
             return
-        text = as_json(replace(session.state.choices, pinned=()), compact=True)
+        choices = session.state.choices
+        text = as_json(choices, compact=True)
         if watch is not None:
-            watch.view = as_json(session.state.choices, compact=True)
+            watch.view = text
+        if choices.pinned:  # they would make a link too long
+            text = as_json(replace(choices, pinned=()), compact=True)
         query = "?" + urlencode({"view": text})
-        is_opening = text == as_json(self._opening, compact=True)
+        is_opening = text == self._opening_text
         # A link that could not be followed stays in the address bar.
         if self._location and not (is_opening and session.error):
             self._location.search = "" if is_opening or len(query) > _LONGEST_QUERY else query

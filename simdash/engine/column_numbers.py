@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 import pandas as pd
 
-from simdash.column_names import has_word
+from simdash.column_names import is_message, result_role
 from simdash.common.levels import level_label
 from simdash.common.numeric import MISSING_MARKS, parse_numbers
 from simdash.common.pandas_versions import TEXT
@@ -17,7 +17,6 @@ from simdash.engine.notes import Notes
 from simdash.errors import SimdashError, unknown
 
 _BOUND = re.compile(r"\s*([<>≤≥]=?)\s*(\d*\.?\d+(?:[eE][-+]?\d+)?)\s*")
-_MESSAGES = {"warn", "warning", "warnings", "error", "errors", "message", "messages", "msg", "note", "notes"}
 _ANSWERS = {"yes": 1.0, "y": 1.0, "true": 1.0, "t": 1.0, "no": 0.0, "n": 0.0, "false": 0.0, "f": 0.0}
 
 
@@ -103,7 +102,8 @@ def extra_kind(column: pd.Series, is_score: bool = False) -> str:
     if column.dtype.kind == "m":
         return "number"
     # An empty column of warnings has the rate 0. An empty column of results has no mean.
-    holds_messages = not is_score and (column.dtype.kind != "f" or has_word(column.name, _MESSAGES))
+    is_named_so = is_message(column.name) and not result_role(column.name)
+    holds_messages = not is_score and (column.dtype.kind != "f" or is_named_so)
     if not holds_messages and column.isna().all():
         return "number"
     column = column if column.dtype.kind in "biuf" else column.drop_duplicates()

@@ -21,7 +21,7 @@ import numpy as np
 
 from simdash.errors import SimdashError
 from simdash.simulation.processes import prepare_worker
-from simdash.simulation.trials import Batch, Outcome, Stretch, global_state, load_trial, run_trials, stretches_of
+from simdash.simulation.trials import Batch, Outcome, Stretch, load_trial, run_trials, stretches_of
 
 #: How the error of a trial begins that ended its process.
 CRASHED = "Crashed"
@@ -167,7 +167,7 @@ def _run_and_send(
     pipe: Connection, running: Any, pickled_trial: bytes, seed: int, places: list[int], trials: list[Stretch]
 ) -> None:
     """In the child: run the trials, keep `running` at the one under way, and send outcomes at each pulse."""
-    trial, before = load_trial(pickled_trial), global_state()
+    trial = load_trial(pickled_trial)
     unsent: dict[int, Outcome] = {}
     done, last_sent = 0, time.monotonic()
 
@@ -175,13 +175,14 @@ def _run_and_send(
         nonlocal done, last_sent
         unsent[places[done]] = outcome
         done += 1
-        if done == len(places) or time.monotonic() - last_sent > _PULSE_SECONDS:
+        is_last = done == len(places)
+        if not is_last and time.monotonic() - last_sent > _PULSE_SECONDS:
             running.value = _NO_TRIAL
-            pipe.send((unsent, done == len(places) and global_state() != before))
+            pipe.send((unsent, False))
             unsent.clear()
             last_sent = time.monotonic()
-        if done < len(places):
-            running.value = places[done]
+        running.value = _NO_TRIAL if is_last else places[done]
 
     running.value = places[0]
-    run_trials(trial, seed, trials, report)
+    used_global_state = run_trials(trial, seed, trials, report)
+    pipe.send((unsent, used_global_state))

@@ -126,10 +126,11 @@ def test_the_columns_of_the_data_keep_their_names_and_rows_their_order():
     assert original_rows(study).estimate.tolist() == [3, 1, 2]
 
 
-def test_messages_are_counted_by_method_in_the_chosen_cells():
+@pytest.mark.parametrize("name", ["warning", "stderr", "errMsg", "Exception", "fit_note"])
+def test_messages_are_counted_by_method_in_the_chosen_cells(name):
     texts = ["slow", " slow ", "no", "stuck", "", None]
-    data = long(A=[1.0, 2, 3], B=[4.0, 5, 6]).assign(warning=texts, label="text", error=0.5)
+    data = long(A=[1.0, 2, 3], B=[4.0, 5, 6]).assign(**{name: texts}, terrain="text", error=0.5)
     study = simdash.summarize(data, estimate="est", method="method")._results.scenario(0)
-    expected = [["warning", "A", "slow", 2], ["warning", "B", "stuck", 1]]
+    expected = [[name, "A", "slow", 2], [name, "B", "stuck", 1]]
     assert messages(study, slice(0, 2), np.array([0, 1])).to_numpy().tolist() == expected
     assert messages(study, slice(0, 2), np.array([-1, 0])).to_numpy().tolist() == expected[1:]

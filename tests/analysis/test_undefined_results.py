@@ -35,6 +35,15 @@ def test_an_empty_column_of_results_has_no_mean_and_one_of_warnings_the_rate_0(h
     np.testing.assert_equal(summary.tidy(["auc", "warning", "error"])["value"].to_numpy(), [np.nan, 0, np.nan])
 
 
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("exception", 0), ("errMsg", 0), ("fit.notes", 0), ("std_err", np.nan), ("stderr", np.nan), ("terrain", np.nan)],
+)
+def test_the_name_of_an_empty_column_says_whether_it_is_one_of_messages(name, expected):
+    summary = simdash.summarize(pd.DataFrame({"est": [0.1, 0.2, 0.4], name: np.nan}), estimate="est", extras=[name])
+    np.testing.assert_equal(summary.tidy(name)["value"].item(), expected)
+
+
 @pytest.mark.parametrize("levels", [[1, 4], [4, 7]])
 def test_a_true_value_in_a_finished_table_is_no_sample_size(levels):
     table = pd.DataFrame({"theta": levels, "r": [0.3, 0.7], "k": 1000})
