@@ -1,3 +1,4 @@
+import gc
 import os
 from collections import Counter
 from pathlib import Path
@@ -9,6 +10,8 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+# With Panel and thousands of tests loaded, Python's usual search for garbage takes a tenth of a run.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")
@@ -42,6 +45,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         for name in {"reference", "browser"} & set(getattr(item, "fixturenames", ())):
             item.add_marker(name)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -10,6 +10,7 @@ export function render({ model, el }) {
   let timer, retry, asked = 0
 
   function say(text) {
+    if (!host.nextElementSibling) return // the output was cleared, or its cell run again
     Object.assign(line, { textContent: text, hidden: !text })
     Object.assign(host.nextElementSibling, { inert: Boolean(text) }).style.opacity = text ? 0.4 : 1
   }

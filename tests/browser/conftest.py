@@ -5,18 +5,19 @@ import pytest
 from tests.browser import driver
 
 
-@pytest.fixture(scope="module")
-def browser():
+# Not for the whole session: Playwright keeps an event loop running, which other tests would take for a server's.
+@pytest.fixture(scope="package")
+def profile(tmp_path_factory):
     if not driver.chromium_path():
         pytest.fail("Install Chromium, or name it in SIMDASH_CHROMIUM. `make test-quick` needs none.", pytrace=False)
-    with driver.chromium("--disable-gpu") as running:
+    (folder := tmp_path_factory.getbasetemp() / "profile").mkdir(exist_ok=True)
+    with driver.profile_in(folder) as running:
         yield running
 
 
-@pytest.fixture(scope="module")
-def profile(browser):
-    """Tabs share one, so that the scripts are fetched and compiled once."""
-    return browser.new_context()
+@pytest.fixture(scope="package")
+def browser(profile):
+    return profile.browser
 
 
 @pytest.fixture(scope="session")

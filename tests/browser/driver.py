@@ -35,11 +35,21 @@ def chromium_path():
 
 
 @contextmanager
-def chromium(*flags):
+def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=[*QUIET, *flags])
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
         yield browser
         browser.close()
+
+
+@contextmanager
+def profile_in(folder):
+    """A browser for many short visits. Only a profile on disk keeps compiled scripts, and optimising never pays."""
+    flags = [*QUIET, "--disable-gpu", "--js-flags=--no-turbofan --no-maglev"]
+    with sync_playwright() as playwright:
+        context = playwright.chromium.launch_persistent_context(folder, executable_path=chromium_path(), args=flags)
+        yield context
+        context.close()
 
 
 @contextmanager

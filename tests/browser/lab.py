@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 from tests.browser import driver
 
 EXPLORE = 'import simdash\ndashboard = simdash.explore(simdash.example("welch", replicates=50))\ndashboard'
+#: The milliseconds for which an output waits for the kernel, and between two of its questions.
+KERNEL_PATIENCE = 4000
 
 
 @contextmanager
@@ -53,6 +55,11 @@ class Notebook:
         self.do("docmanager:save")
         self.page.reload()
         self.wait()
+
+    def restart(self):
+        self.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+        self.wait()
+        self.page.wait_for_timeout(KERNEL_PATIENCE)
 
     def works(self, number, criterion):
         """The dashboard in this cell answers a choice."""

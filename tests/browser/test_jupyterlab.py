@@ -10,7 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from tests.browser import driver
-from tests.browser.lab import EXPLORE, Notebook, server, write
+from tests.browser.lab import EXPLORE, KERNEL_PATIENCE, Notebook, server, write
 
 PLOT = 'import simdash\nsimdash.load(simdash.example("welch", replicates=50), true="mean_diff").plot("width")'
 
@@ -63,9 +63,7 @@ def test_running_again_reloading_clearing_and_restarting(lab, visit):
     book.run(0)
     book.works(0, "Coverage")
 
-    book.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
-    book.wait()
-    book.page.wait_for_timeout(4000)
+    book.restart()
     book.cell(0).locator(".simdash-output").click(position={"x": 600, "y": 300}, force=True)
     expect(book.cell(0).locator(".kernel-advice")).to_contain_text("run this cell again")
     book.run(0)
@@ -105,6 +103,13 @@ def test_two_dashboards_two_notebooks_and_the_users_own_app(lab, visit):
     expect(book.cell(1).get_by_text("Last: mean:se")).to_be_visible()
     book.do("docmanager:open", path="first.ipynb")
     book.works(0, "Bias")
+
+    # An output that is cleared while it waits for the kernel has nobody left to tell.
+    book.page.mouse.move(1, 1)
+    book.restart()
+    book.cell(0).locator(".caption").hover()
+    book.do("notebook:clear-all-cell-outputs")
+    book.page.wait_for_timeout(KERNEL_PATIENCE + 500)
     book.close()
     book.forgive("markdown.css", "loading.css", "/theme/")  # the user's own pane follows the user's own settings
 

@@ -7,13 +7,13 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client
 
 import simdash
 from simdash.cli import main
 from simdash.dashboard.serving import page
 from simdash.engine import dask_table
 from simdash.workflow.dask_reading import Cluster
+from tests.cluster import local_client
 from tests.dashboard.user import User
 from tests.studies import ALL_ROLES, scene, study
 
@@ -80,14 +80,7 @@ def test_errors_come_back_from_the_workers():
 
 @pytest.fixture(scope="module")
 def client():
-    with Client(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-        set_as_default=False,
-    ) as running:
+    with local_client(threads_per_worker=1) as running:
         yield running
 
 

@@ -23,13 +23,20 @@ def summary():
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.slow
-def test_every_kind_saves_in_every_format(summary, tmp_path, kind):
+def test_every_kind_saves_as_vectors_and_text(summary, tmp_path, kind):
+    svg = simdash.save(summary.plot("rmse", kind=kind, where={"n": 20}), tmp_path / "f.svg").read_text(encoding="utf-8")
+    assert "<image" not in svg
+    assert kind == "anova" or "β_{1}" in html.unescape(" ".join(re.findall("<text[^>]*>([^<]*)", svg)))
+
+
+@pytest.mark.parametrize("kind", ["line", "heatmap", "distribution", "zip"])
+@pytest.mark.slow
+def test_the_other_formats(summary, tmp_path, kind):
+    """They are written from the same figure, so one kind for each sort of mark is enough."""
     plot = summary.plot("rmse", kind=kind, where={"n": 20})
-    pdf, svg = (simdash.save(plot, tmp_path / f"f.{extension}").read_bytes() for extension in ("pdf", "svg"))
+    pdf = simdash.save(plot, tmp_path / "f.pdf").read_bytes()
     assert pdf.startswith(b"%PDF")
     assert b"/Subtype /Image" not in pdf
-    assert b"<image" not in svg
-    assert kind == "anova" or "β_{1}" in html.unescape(" ".join(re.findall("<text[^>]*>([^<]*)", svg.decode())))
     assert Image.open(simdash.save(plot, tmp_path / "f.png", width=8, height=6, dpi=50)).size == (400, 300)
 
 

@@ -54,7 +54,7 @@ def check_scene(drawn):
 def test_on_our_own_studies(case):
     summary = summary_of_case(Path(__file__).parents[1] / "parity", case)
     for kind in LISTED:
-        check(scene(summary, kind=kind))
+        check_scene(scene(summary, kind=kind))
 
 
 @pytest.mark.parametrize("case", ["welch", "alpha", "misim", "relhaz", "frailty", "tt_df", "nlp"])

@@ -1,18 +1,11 @@
 import pytest
-from distributed import Client, LocalCluster
+
+from tests.cluster import local_client
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def client():
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=2, processes=True, **loopback) as cluster,
-        Client(cluster, set_as_default=False) as running,
-    ):
+    with local_client(threads_per_worker=2) as running:
         yield running
 
 

@@ -10,7 +10,8 @@ import psutil
 import pytest
 
 from simdash import SimdashError, SimdashWarning, simulate
-from tests.simulation.trials import DESIGN, assert_same_rows, steady, troubled
+from tests.simulation.comparing import assert_same_rows
+from tests.simulation.trials import DESIGN, steady, troubled
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::simdash.SimdashWarning")]
 

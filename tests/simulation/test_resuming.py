@@ -10,7 +10,8 @@ from simdash import SimdashError, SimdashWarning, simulate
 from simdash.reading import open_run, run_files
 from simdash.simulation import chunks
 from simdash.simulation.fingerprint import fingerprint
-from tests.simulation.trials import DESIGN, assert_same_rows, steady
+from tests.simulation.comparing import assert_same_rows
+from tests.simulation.trials import DESIGN, steady
 
 VERSION_1 = Path(__file__).parents[1] / "reading" / "run_version_1"
 

@@ -13,7 +13,8 @@ import simdash
 from simdash import SimdashError, SimdashWarning, simulate
 from simdash.reading import open_run, run_files
 from simdash.simulation import chunks
-from tests.simulation.trials import DESIGN, assert_same_rows, steady, troubled
+from tests.simulation.comparing import assert_same_rows
+from tests.simulation.trials import DESIGN, steady, troubled
 
 pytestmark = pytest.mark.filterwarnings("ignore::simdash.SimdashWarning")
 BUGGY = partial(troubled, trouble="raise", share=0.3)

@@ -13,7 +13,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import simdash
 from simdash import SimdashError, SimdashWarning, rerun, simulate
-from tests.simulation.trials import DESIGN, assert_same_rows, moody, steady
+from tests.simulation.comparing import assert_same_rows
+from tests.simulation.trials import DESIGN, moody, steady
 
 quietly = pytest.mark.filterwarnings("ignore::simdash.SimdashWarning")
 

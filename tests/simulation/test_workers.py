@@ -16,7 +16,8 @@ import simdash
 from simdash import SimdashError, SimdashWarning, simulate
 from simdash.reading import run_files
 from simdash.simulation.template import write_template
-from tests.simulation.trials import DESIGN, assert_same_rows, deadly, moody, slow, steady
+from tests.simulation.comparing import assert_same_rows
+from tests.simulation.trials import DESIGN, deadly, moody, slow, steady
 
 pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[2]

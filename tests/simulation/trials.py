@@ -1,4 +1,4 @@
-"""Trial functions that worker processes can import."""
+"""Trial functions that worker processes can import. Each would take a second longer to start if this loaded pandas."""
 
 import ctypes
 import faulthandler
@@ -11,7 +11,6 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 DESIGN = {"n": [5, 20], "shape": ["normal", "skewed"]}
 
@@ -45,10 +44,6 @@ def deadly(rng, n, shape, marker):
             Path(marker).touch()
         os.kill(os.getpid(), signal.SIGKILL)
     return rows
-
-
-def assert_same_rows(first, second):
-    pd.testing.assert_frame_equal(first.drop(columns="seconds"), second.drop(columns="seconds"), check_exact=True)
 
 
 def troubled(rng, n, shape, trouble, share=0.03):

@@ -1,0 +1,21 @@
+"""A Dask cluster of two worker processes, on loopback."""
+
+from contextlib import contextmanager
+
+import dask
+from distributed import Client, LocalCluster
+
+
+@contextmanager
+def local_client(threads_per_worker):
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with (
+        dask.config.set({"distributed.worker.profile.enabled": False}),  # it samples even an idle worker
+        LocalCluster(n_workers=2, threads_per_worker=threads_per_worker, processes=True, **loopback) as cluster,
+        Client(cluster, set_as_default=False) as running,
+    ):
+        yield running
