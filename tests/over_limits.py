@@ -1,6 +1,5 @@
 """Input past each limit. Run as a script, it tries each under a cap on memory and processor time."""
 
-import gzip
 import io
 import json
 import struct
@@ -10,6 +9,7 @@ import zipfile
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 import simdash
 from simdash.workflow.saved_views import parse_saved
@@ -20,6 +20,11 @@ SMALL = pd.DataFrame({"method": list("abab"), "est": [0.1, 0.2, 0.4, 0.3]})
 
 def read(content):
     simdash.read(io.BytesIO(content if isinstance(content, bytes) else content.encode()))
+
+
+def zstd(content):
+    """It is unpacked through the same loop as gzip, but in a fraction of the time."""
+    return pa.compress(content, "zstd", asbytes=True)
 
 
 def wide(separator):
@@ -63,7 +68,7 @@ def save(**size):
 
 #: For each, what does it and what the refusal must name.
 CASES = {
-    "unpacked": (lambda: read(gzip.compress(b"est\n") + gzip.compress(b"0\n" * 25_000_000) * 120), "MAX_UNPACKED_MB"),
+    "unpacked": (lambda: read(zstd(b"est\n") + zstd(b"0\n" * 25_000_000) * 120), "MAX_UNPACKED_MB"),
     "columns": (lambda: wide(","), "20,000 columns is over the limit of 12,000"),
     "columns between spaces": (lambda: wide(" "), "MAX_COLUMNS"),
     "columns in Parquet": (wide_parquet, "MAX_COLUMNS"),

@@ -11,6 +11,7 @@ import simdash
 from benchmarks.known_truths import draws, table
 from simdash.plots.kinds import KINDS
 from tests.dashboard.user import User
+from tests.studies import scene
 
 ROLES = {"estimate": "est", "se": "se", "true": 0, "method": "method", "replicate": "rep", "by": ["n", "k"]}
 KEY = "coverage"
@@ -56,7 +57,10 @@ def outputs(fresh, folder, is_plain):
     summary = fresh()
     for name, kind in KINDS.items():
         if (name == "zip" or kind.takes_criteria) and (kind.needs is None or "k" in summary.tidy(KEY)):
-            yield name, summary.plot(KEY if kind.takes_criteria else None, name, where={"n": [10, 20, 40]}).caption
+            yield (
+                name,
+                scene(summary, KEY if kind.takes_criteria else None, kind=name, where={"n": [10, 20, 40]}).caption,
+            )
     yield "its table", summary.plot(KEY).table.attrs["caption"]
     yield "versus", summary.plot(KEY, versus="difference").caption
     yield "figure", text_of(simdash.save(summary.plot(KEY, where={"n": 10}), folder / "figure.svg"))

@@ -68,15 +68,15 @@ def server(*arguments, cwd=ROOT, env=None, python=PYTHON):
                         break
                 time.sleep(0.1)
             assert process.poll() is None, Path(log.name).read_text()
-            yield Server(f"http://localhost:{port}", process, Path(log.name))
+            yield Server(port, process, Path(log.name))
         finally:
             process.terminate()
             process.wait()
 
 
 class Server:
-    def __init__(self, url, process, log):
-        self.url, self.process, self.log = url, process, log
+    def __init__(self, port, process, log):
+        self.port, self.url, self.process, self.log = port, f"http://localhost:{port}", process, log
 
 
 def panel_serve(app="app.py", **options):

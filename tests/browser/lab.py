@@ -8,8 +8,6 @@ from playwright.sync_api import expect
 from tests.browser import driver
 
 EXPLORE = 'import simdash\ndashboard = simdash.explore(simdash.example("welch", replicates=50))\ndashboard'
-#: The milliseconds for which an output waits for the kernel, and between two of its questions.
-KERNEL_PATIENCE = 4000
 
 
 @contextmanager
@@ -42,6 +40,9 @@ class Notebook:
     def cell(self, number):
         return self.page.locator(".jp-Cell").filter(visible=True).nth(number)
 
+    def show(self, number):
+        self.page.evaluate("(n) => jupyterapp.shell.currentWidget.content.scrollToItem(n)", number)
+
     def run(self, number):
         self.page.evaluate("(n) => { jupyterapp.shell.currentWidget.content.activeCellIndex = n }", number)
         self.do("notebook:run-cell")
@@ -59,7 +60,7 @@ class Notebook:
     def restart(self):
         self.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
         self.wait()
-        self.page.wait_for_timeout(KERNEL_PATIENCE)
+        self.page.wait_for_timeout(4000)  # an output asks the kernel no more often than this
 
     def works(self, number, criterion):
         """The dashboard in this cell answers a choice."""

@@ -7,12 +7,12 @@ from contextlib import suppress
 
 
 class Relay:
-    def __init__(self):
+    def __init__(self, target):
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port = self._listener.getsockname()[1]
         self.url = f"http://localhost:{self.port}"
         #: The server's port, and the seconds by which each piece from it is held up.
-        self.target, self.delay = None, 0
+        self.target, self.delay = target, 0
         self._is_cut, self._open, self._dead = False, [], set()
         self._flowing = threading.Event()
         self._flowing.set()
@@ -60,6 +60,8 @@ class Relay:
             while piece := source.recv(1 << 20):
                 self._flowing.wait()
                 time.sleep(self.delay * is_from_server)
+                if not is_from_server:  # the server lets in only pages of its own address
+                    piece = piece.replace(f"Origin: {self.url}".encode(), b"Origin: http://localhost:%d" % self.target)
                 if source not in self._dead:
                     sink.sendall(piece)
         if source not in self._dead:

@@ -1,7 +1,7 @@
 """A connection that drops, stalls or dies, a reload, and a server that restarts."""
 
 import re
-from contextlib import closing, contextmanager
+from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect
@@ -12,17 +12,9 @@ from tests.browser.relay import Relay
 SAMPLE = driver.ROOT / "assets" / "welch_results.csv"
 
 
-@contextmanager
-def served_through(relay):
-    arguments = ["app.py", "--address", "localhost", "--allow-websocket-origin", f"localhost:{relay.port}"]
-    with driver.server("panel", "serve", *arguments) as server:
-        relay.target = int(server.url.rpartition(":")[2])
-        yield server
-
-
 @pytest.fixture(scope="module")
-def relay(browser):
-    with closing(Relay()) as running, served_through(running):
+def relay(app):
+    with closing(Relay(app.port)) as running:
         yield running
 
 
@@ -113,14 +105,20 @@ def test_a_choice_made_as_the_page_opens_gets_its_own_caption(relay, visit):
         relay.delay = 0
 
 
-def test_after_a_restart_only_the_file_is_asked_for(come):
-    with closing(Relay()) as relay:
-        with served_through(relay):
-            visitor = come(relay)
+def test_after_a_restart_only_the_file_is_asked_for(app, relay, come):
+    """To the page, a new server behind the same address is a restart."""
+    visitor = come(relay)
+    relay.cut()
+    try:
         expect(notice(visitor)).to_contain_text("connection to the server is lost")
-        with served_through(relay):
+        with driver.panel_serve() as new_server:
+            relay.target = new_server.port
+            relay.restore()
             expect(visitor.error).to_contain_text("The server has restarted and no longer has welch_results.csv")
             expect(visitor.caption).to_be_hidden()
             visitor.upload(SAMPLE)
             visitor.sees("Interval width")
             visitor.page.goto("about:blank")
+    finally:
+        relay.target = app.port
+        relay.restore()

@@ -38,14 +38,22 @@ def test_a_click_on_a_heat_map_cell_opens_it(visitor, tmp_path):
     expect(visitor.page.locator(".tabulator-col-title").get_by_text("seed", exact=True)).to_be_attached()
 
 
-def test_the_keyboard_opens_a_row_of_the_sorted_table(visitor):
+def test_the_table_sorts_by_number_and_the_keyboard_opens_its_first_row(visitor):
+    visitor.choose("Show", "Bias")
     visitor.press("Table")
     title = visitor.page.locator(".tabulator-col-title").get_by_text("Common effect")
+    expect(title).to_be_visible()
+    first_row = visitor.page.locator(".tabulator-row").first.locator(".tabulator-cell").filter(visible=True)
+    expect(first_row.first).to_be_visible()
+    unsorted = first_row.all_inner_texts()
     title.click()
     visitor.page.wait_for_timeout(500)
-    levels = (
-        visitor.page.locator(".tabulator-row").first.locator(".tabulator-cell").filter(visible=True).all_inner_texts()
-    )
+    cells = visitor.page.locator('.tabulator-cell[tabulator-field="c4"]').all_inner_texts()
+    values = [float(cell.split()[0]) for cell in cells]
+    assert min(values) < 0
+    assert values == sorted(values)
+
+    levels = first_row.all_inner_texts()
     visitor.page.get_by_role("button", name="Download LaTeX").focus()
     first = visitor.page.get_by_role("button", name="Open", exact=True).first
     for _ in range(25):
@@ -53,5 +61,5 @@ def test_the_keyboard_opens_a_row_of_the_sorted_table(visitor):
             break
         visitor.page.keyboard.press("Tab")
     visitor.page.keyboard.press("Enter")
-    assert levels[2] == "0.3"
+    assert levels != unsorted
     expect(opened(visitor)).to_have_text("studies = {}, tau = {}, sizes = {}, effect = {}".format(*levels[1:]))

@@ -6,7 +6,7 @@ import simdash
 from tests.browser import driver
 
 
-def test_a_file_chosen_during_an_upload_takes_over(visitor):
+def test_a_file_chosen_during_an_upload_takes_over_and_several_are_stacked(visitor, tmp_path):
     visitor.page.locator("input[type=file]").first.evaluate(
         """(input, files) => files.forEach(([name, text]) => {
             const chosen = new DataTransfer()
@@ -19,8 +19,6 @@ def test_a_file_chosen_during_an_upload_takes_over(visitor):
     visitor.sees("30 replicates per cell")
     expect(visitor.page.locator(".heading").first).to_have_text("30.csv")
 
-
-def test_several_files_in_one_upload(visitor, tmp_path):
     paths = [tmp_path / f"job{seed}.csv.gz" for seed in range(3)]
     for seed, path in enumerate(paths):
         simdash.example("welch", replicates=20, seed=seed).to_csv(path, index=False)

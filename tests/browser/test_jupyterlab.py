@@ -10,9 +10,13 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from tests.browser import driver
-from tests.browser.lab import EXPLORE, KERNEL_PATIENCE, Notebook, server, write
+from tests.browser.lab import EXPLORE, Notebook, server, write
 
 PLOT = 'import simdash\nsimdash.load(simdash.example("welch", replicates=50), true="mean_diff").plot("width")'
+EXTENSIONS = "import holoviews as hv, panel as pn\npn.extension()\nhv.extension('bokeh')"
+INLINE = "print('inline:', pn.config.inline)"
+#: What a pane of the user's own asks for. It follows the user's own settings.
+OWN_PANE = ("markdown.css", "loading.css", "/theme/")
 
 
 @pytest.fixture(scope="module")
@@ -26,9 +30,27 @@ def exported(path, *flags):
     return path.with_suffix(".html").as_uri()
 
 
-def test_a_dashboard_a_summary_and_a_plot(lab, visit):
-    cells = ['print("keys:", dashboard.summary.criteria[-2:])\ndashboard.summary', 'dashboard.summary.plot("width")']
-    book = Notebook(lab, visit, "main", EXPLORE, *cells)
+def test_a_working_day(lab, visit):
+    """In one notebook, because starting JupyterLab and a kernel takes longer than any of these steps."""
+    keys = 'print("keys:", dashboard.summary.criteria[-2:])\ndashboard.summary'
+    cells = [EXPLORE, keys, 'dashboard.summary.plot("width")', EXPLORE.replace("dashboard", "other")]
+    book = Notebook(lab, visit, "main", *cells, EXTENSIONS, PLOT, INLINE)
+    a_dashboard_a_summary_and_a_plot(book)
+    a_second_dashboard_is_independent(book)
+    a_second_notebook_has_the_users_own_app(book)
+    assert book.visitor.faults == []
+
+    book.do("docmanager:open", path="main.ipynb")
+    book.run(4)
+    all_is_well_beside_the_users_extensions(book, dashboard_at=3, plot_at=5)
+    book.show(0)
+    expect(book.cell(0).locator(".kernel-advice")).to_contain_text("un this cell again")
+    book.close()
+    # The reloaded output is that dashboard as first drawn, and cannot follow the one that has had an upload since.
+    book.forgive("cdn.", "isn't known", *OWN_PANE)
+
+
+def a_dashboard_a_summary_and_a_plot(book):
     visitor, page = book.visitor, book.page
     book.run(0)
     book.works(0, "Coverage")
@@ -39,6 +61,7 @@ def test_a_dashboard_a_summary_and_a_plot(lab, visit):
     visitor.sees("100 replicates per cell")
     visitor.press("Table")
     expect(page.locator(".tabulator-col-title").get_by_text("Student")).to_be_visible()
+    visitor.press("Plot")
     visitor.unfold("Statistical options")
     visitor.add("Also average these columns", "se")
     expect(visitor.field("Show").locator("option").get_by_text("Mean of se")).to_be_attached()
@@ -46,15 +69,55 @@ def test_a_dashboard_a_summary_and_a_plot(lab, visit):
     expect(book.cell(1)).to_contain_text("keys: ['failure_rate', 'mean:se']")
     expect(book.cell(1).locator("th").get_by_text("Coverage")).to_be_visible()
     book.run(2)
-    expect(page.locator(".caption").last).to_contain_text("Interval width")
+    expect(book.cell(2).locator(".caption")).to_contain_text("Interval width")
     book.do("docmanager:save")
     assert book.path.stat().st_size < 1_000_000
+
+
+def a_second_dashboard_is_independent(book):
+    book.run(3)
+    book.works(0, "RMSE")
+    book.works(3, "Empirical SE")
+    expect(book.cell(0).locator(".caption")).to_contain_text("RMSE")
+
+
+def a_second_notebook_has_the_users_own_app(book):
+    own_app = "import panel as pn\nlast = lambda summary: f'Last: {summary.criteria[-1]}'\n"
+    own_app += "pn.Column(pn.bind(last, dashboard.param.summary), dashboard)"
+    write(book.lab.home / "second.ipynb", [EXPLORE.removesuffix("dashboard"), own_app])
+    book.do("docmanager:open", path="second.ipynb")
+    book.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.ready")
+    book.run(0)
+    book.run(1)
+    book.works(1, "Coverage")
+    book.visitor.unfold("Statistical options")
+    book.visitor.add("Also average these columns", "se")
+    expect(book.cell(1).get_by_text("Last: mean:se")).to_be_visible()
+    book.forgive(*OWN_PANE)
+
+
+def all_is_well_beside_the_users_extensions(book, dashboard_at, plot_at):
+    book.run(plot_at)
+    book.run(plot_at + 1)
+    expect(book.cell(plot_at + 1)).to_contain_text("inline: False")
+    book.works(dashboard_at, "Coverage")
+    book.reload()
+    book.show(plot_at)
+    expect(book.cell(plot_at).locator(".caption")).to_contain_text("Interval width")
+
+
+def test_after_the_users_own_extensions(lab, visit):
+    book = Notebook(lab, visit, "after", EXTENSIONS, EXPLORE, PLOT, INLINE)
+    book.run(0)
+    book.run(1)
+    all_is_well_beside_the_users_extensions(book, dashboard_at=1, plot_at=2)
     book.close()
+    book.forgive("cdn.")  # which those extensions ask for
 
 
 def test_running_again_reloading_clearing_and_restarting(lab, visit):
     book = Notebook(lab, visit, "again", EXPLORE, PLOT)
-    for number in (0, 1, 0):
+    for number in (0, 1, 0, 0, 0):  # an output that is replaced at once is still waiting for the kernel's answer
         book.run(number)
     book.works(0, "Coverage")
     book.reload()
@@ -80,53 +143,6 @@ def test_running_again_reloading_clearing_and_restarting(lab, visit):
     page = visit(exported(book.path))
     expect(page.page.locator(".simdash-advice")).to_contain_text("export again")
     page.faults[:] = [fault for fault in page.faults if "cdnjs" not in fault]  # the export's own MathJax and RequireJS
-
-
-def test_two_dashboards_two_notebooks_and_the_users_own_app(lab, visit):
-    own_app = "import panel as pn\nlast = lambda summary: f'Last: {summary.criteria[-1]}'\n"
-    own_app += "pn.Column(pn.bind(last, dashboard.param.summary), dashboard)"
-    book = Notebook(lab, visit, "first", EXPLORE, EXPLORE.replace("dashboard", "other"))
-    book.run(0)
-    book.run(1)
-    book.works(0, "Coverage")
-    book.works(1, "Empirical SE")
-    expect(book.cell(0).locator(".caption")).to_contain_text("Coverage")
-
-    write(lab.home / "second.ipynb", [EXPLORE.removesuffix("dashboard"), own_app])
-    book.do("docmanager:open", path="second.ipynb")
-    book.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.ready")
-    book.run(0)
-    book.run(1)
-    book.works(1, "Coverage")
-    book.visitor.unfold("Statistical options")
-    book.visitor.add("Also average these columns", "se")
-    expect(book.cell(1).get_by_text("Last: mean:se")).to_be_visible()
-    book.do("docmanager:open", path="first.ipynb")
-    book.works(0, "Bias")
-
-    # An output that is cleared while it waits for the kernel has nobody left to tell.
-    book.page.mouse.move(1, 1)
-    book.restart()
-    book.cell(0).locator(".caption").hover()
-    book.do("notebook:clear-all-cell-outputs")
-    book.page.wait_for_timeout(KERNEL_PATIENCE + 500)
-    book.close()
-    book.forgive("markdown.css", "loading.css", "/theme/")  # the user's own pane follows the user's own settings
-
-
-@pytest.mark.parametrize("is_first", [True, False])
-def test_beside_the_users_own_extensions(lab, visit, is_first):
-    theirs = "import holoviews as hv, panel as pn\npn.extension()\nhv.extension('bokeh')"
-    cells = [theirs, EXPLORE, PLOT] if is_first else [EXPLORE, theirs, PLOT]
-    book = Notebook(lab, visit, f"beside{is_first}", *cells, "print('inline:', pn.config.inline)")
-    for number in range(4):
-        book.run(number)
-    book.works(cells.index(EXPLORE), "Coverage")
-    expect(book.cell(3)).to_contain_text("inline: False")
-    book.reload()
-    expect(book.cell(2).locator(".caption")).to_contain_text("Interval width")
-    book.close()
-    book.forgive("cdn.")  # which those extensions ask for
 
 
 def test_a_notebook_that_runs_without_a_server_exports_with_its_plots(visit, tmp_path):

@@ -1,4 +1,4 @@
-"""Several visitors, impatient visitors, and input past the limits."""
+"""Several visitors, and impatient ones."""
 
 import pandas as pd
 from playwright.sync_api import expect
@@ -21,7 +21,15 @@ def test_ten_visitors_see_only_their_own_data(app, visit, tmp_path):
         assert visitor.marks("Scatter")[0]["y"] == [number + 0.5]
 
 
-def test_twenty_fast_clicks_end_on_the_last(visitor):
+def test_another_criterion_keeps_the_figures_and_twenty_fast_clicks_end_on_the_last(visitor):
+    identities = "() => [...Bokeh.documents[0].all_models].filter((m) => m.type == 'Plot').map((m) => m.id).sort()"
+    before = visitor.page.evaluate(identities)
+    visitor.choose("Show", "Bias")
+    visitor.sees("Bias;")
+    assert len(before) == 6
+    assert visitor.page.evaluate(identities) == before
+    assert max(abs(y) for panel in visitor.marks("Scatter") for y in panel["y"]) < 0.05
+
     visitor.field("Show").locator("select").evaluate(
         """async (select) => {
           const labels = [...Array(5)].flatMap(() => ["Bias", "RMSE", "Coverage", "MSE"])
@@ -48,12 +56,4 @@ def test_one_visitors_bootstrap_does_not_hold_up_another(app, visit, visitor):
     other.sees("RMSE")
     visitor.press("Cancel")
     expect(visitor.page.get_by_text("Resampling")).to_be_hidden()
-    visitor.sees("Coverage")
-
-
-def test_an_upload_past_the_limit_is_refused_before_it_is_sent(visitor, tmp_path):
-    with (path := tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(1_100_000_000)
-    visitor.page.locator("input[type=file]").set_input_files(path)
-    expect(visitor.error).to_contain_text("An upload of 1,100.0 MB is over the limit of 1,000 MB")
     visitor.sees("Coverage")

@@ -72,33 +72,17 @@ def test_from_upload_to_table(visitor, tmp_path):
         assert (row["value"], row["mcse"]) == pytest.approx((value, np.sqrt(0.031 * 0.969 / 1000)), rel=1e-14)
 
 
-def test_another_criterion_keeps_the_figures(visitor):
-    identities = "() => [...Bokeh.documents[0].all_models].filter((m) => m.type == 'Plot').map((m) => m.id).sort()"
-    before = visitor.page.evaluate(identities)
-    visitor.choose("Show", "Bias")
-    visitor.sees("Bias;")
-    assert len(before) == 6
-    assert visitor.page.evaluate(identities) == before
-    assert max(abs(y) for panel in visitor.marks("Scatter") for y in panel["y"]) < 0.05
-
-
-def test_the_table_sorts_by_number(visitor):
-    visitor.choose("Show", "Bias")
-    visitor.press("Table")
-    visitor.page.locator(".tabulator-col-title").get_by_text("Common effect").click()
-    visitor.page.wait_for_timeout(500)
-    cells = visitor.page.locator('.tabulator-cell[tabulator-field="c4"]').all_inner_texts()
-    values = [float(cell.split()[0]) for cell in cells]
-    assert min(values) < 0
-    assert values == sorted(values)
-
-
-def test_a_bad_file_leaves_everything_as_it_was(visitor, tmp_path):
+def test_a_broken_file_or_one_past_the_limit_leaves_everything_as_it_was(visitor, tmp_path):
     visitor.choose("Show", "RMSE")
     visitor.sees("RMSE")
     (tmp_path / "broken.parquet").write_bytes(b"PAR1 and then nothing of use")
     visitor.page.locator("input[type=file]").set_input_files(tmp_path / "broken.parquet")
     expect(visitor.error).to_contain_text("broken.parquet")
+    visitor.sees("RMSE")
+    with (path := tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(1_100_000_000)
+    visitor.page.locator("input[type=file]").set_input_files(path)
+    expect(visitor.error).to_contain_text("An upload of 1,100.0 MB is over the limit of 1,000 MB")
     visitor.sees("RMSE")
     visitor.choose("Show", "Bias")
     visitor.sees("Bias;")

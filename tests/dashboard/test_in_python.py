@@ -8,7 +8,7 @@ import pytest
 
 import simdash
 from tests.dashboard.user import User
-from tests.studies import ALL_ROLES, study
+from tests.studies import ALL_ROLES, scene, study
 
 DATA = study(failures=0.03, methods=["<b>", "$x$"]).assign(theta=1.5)
 OWN = {"custom": {"positive": lambda rows: (rows.est > 0).mean()}, "resamples": 20, "level": 0.9, "missing": "pair"}
@@ -32,7 +32,7 @@ def test_a_summary_is_copied_and_pickled(make, twin_of):
     assert twin.tidy().equals(summary.tidy())
     assert twin.columns.equals(summary.columns)
     assert twin.notes == summary.notes
-    assert twin.plot().caption == summary.plot().caption
+    assert scene(twin).caption == scene(summary).caption
 
 
 @each_summary

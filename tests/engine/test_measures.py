@@ -12,6 +12,7 @@ from scipy import stats
 import simdash
 from simdash import SimdashError, SimdashWarning, summarize
 from tests.readings import quietly
+from tests.studies import scene
 
 SAMPLES = Path(__file__).parents[1] / "inputs" / "measures"
 DESIGN = {"method": "method", "by": ["theta"], "replicate": "rep"}
@@ -173,7 +174,7 @@ def test_a_score_is_a_criterion_like_any_other(target, best, worse, finding):
     ].min() > 60
     assert len(summary.anova("auc", 1)) == 3 and len(summary.regress("auc")) == 3
     for kind in ("line", "heatmap", "box", "ranking", "distribution", "sequence", "scatter", "convergence"):
-        assert "auc" in summary.plot("auc", kind).caption
+        assert "auc" in scene(summary, "auc", kind=kind).caption
 
 
 def test_a_missing_score_is_a_failure_unless_the_method_never_has_it():

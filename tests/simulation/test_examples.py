@@ -10,6 +10,7 @@ from scipy.special import expit
 import simdash
 from simdash.simulation.examples import EXAMPLES
 from simdash.simulation.studies import cluster_trial, logistic
+from tests.studies import scene
 
 
 @cache
@@ -32,7 +33,7 @@ def test_roles_are_guessed_and_the_view_is_drawn(name):
     roles.pop("targets", None)  # what a score should be is never guessed
     by = [factor for factor in roles.pop("by", []) if data[factor].nunique() > 1]
     assert simdash.guess(data) == roles | ({"by": by} if by else {})
-    assert len(summary(name).plot(**EXAMPLES[name].view).table)
+    assert len(scene(summary(name), **EXAMPLES[name].view).table)
 
 
 def test_logistic_has_the_values_found_by_listing_every_table():
