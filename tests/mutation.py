@@ -67,6 +67,17 @@ def all_faults():
                     yield str(path.relative_to(ROOT)), name, occurrence, start[0]
 
 
+def sample_of(faults, size, seed):
+    """Each fault draws its lot from its own line of code, so that a change elsewhere leaves the sample as it is."""
+    lines = {file: (ROOT / file).read_text(encoding="utf-8").splitlines() for file in {fault[0] for fault in faults}}
+    alike, lots = Counter(), {}
+    for fault in faults:
+        file, operator, _, line = fault
+        alike[name := f"{file} {operator} {lines[file][line - 1].strip()}"] += 1
+        lots[fault] = random.Random(f"{seed} {name} {alike[name]}").random()
+    return sorted(faults, key=lots.get)[:size]
+
+
 def copy_of_project(folder):
     for name in ("simdash", "tests", "benchmarks", "docs", "assets"):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
@@ -175,7 +186,7 @@ def main():
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # so that the copy is compiled once
     options, start = parser.parse_args(), time.monotonic()
     every = list(all_faults())
-    faults = random.Random(options.seed).sample(every, options.sample)
+    faults = sample_of(every, options.sample, options.seed)
     if options.again:
         faults = [tuple(each["fault"]) for each in json.loads(options.survivors.read_text())]
     with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(options.jobs, None, load_libraries) as pool:
