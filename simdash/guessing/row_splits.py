@@ -143,6 +143,25 @@ def is_batch(table: Table, name: Hashable) -> bool:
     return counts_up(table, name)
 
 
+@remembered
+def stands_for_batch(table: Table, name: Hashable) -> bool:
+    """Whether each job has an unround number of its own here. That may be its running time, or a drawn setting."""
+    if not table.is_numeric(name) or not 2 < table.levels(name) <= min(_MOST_SETTINGS, len(table.rows) / 2):
+        return False
+    if names.is_factor(name) or names.has_word(name, names.PARAMETERS) or names.result_role(name) == "true":
+        return False
+    batches = [each for each in batch_columns(table) if table.levels(each) == table.levels(name)]
+    if not any(table.is_determined(name, (batch,)) for batch in batches):
+        return False
+    return len(table.distinct(name)) > 0 and not table.is_round(name, 3) and not _is_ladder(table, name)
+
+
+@remembered
+def batch_columns(table: Table) -> Keys:
+    """The columns that say where rows were computed."""
+    return tuple(name for name in table.columns if is_batch(table, name))
+
+
 def _runs_on(labels: list[str]) -> bool:
     numbers = sorted(int(re.sub(r"\D", "", label)) for label in labels)
     return len(numbers) > 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
@@ -161,8 +180,8 @@ def is_remark(table: Table, name: Hashable) -> bool:
 
 
 def may_be_factor(table: Table, name: Hashable) -> bool:
-    """False for what is plainly no design factor: a seed, a batch, a remark, a replicate's number or a result."""
-    if names.is_seed(name) or is_batch(table, name) or is_remark(table, name):
+    """False for a seed, a batch or its stand-in, a remark, a replicate's number and a result, whatever their order."""
+    if names.is_seed(name) or is_batch(table, name) or stands_for_batch(table, name) or is_remark(table, name):
         return False
     if is_named_id(table, name):
         return name == "r" and table.levels(name) <= 10  # as often a ratio or a rank as a replicate

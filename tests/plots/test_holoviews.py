@@ -191,11 +191,16 @@ def test_inverted_axes_keep_their_labels(summary):
 
 @pytest.mark.parametrize("kind", MAIN)
 @pytest.mark.slow
-def test_copies_panes_and_holoviews_files(summary, tmp_path, kind):
+def test_a_copy_is_drawn_alike(summary, kind):
     plot = summary.plot("bias", kind=kind)
     twin, drawn = copy.deepcopy(plot), figures_of(hv.render(plot, backend="bokeh"))
     assert (twin.caption, twin.shape) == (plot.caption, plot.shape)
     assert list(map(marks_of, figures_of(hv.render(twin, backend="bokeh")))) == list(map(marks_of, drawn))
+
+
+@pytest.mark.slow
+def test_panes_and_holoviews_files(summary, tmp_path):
+    plot = summary.plot("bias")
     assert len(list(pn.panel(plot).get_root().select({"type": models.Plot}))) == len(plot)
     hv.save(plot, tmp_path / "plot.html", backend="bokeh")
     assert "replicates per cell" in (tmp_path / "plot.html").read_text()

@@ -105,7 +105,7 @@ def first_outcome(table: Table, columns: Sequence[Hashable]) -> Hashable:
         for name in columns
         if table.is_numeric(name) and not table.is_whole(name) and row_splits.grade_of(table, name) >= Grade.LOOSE
     ]
-    measured = [name for name in measured if table.levels(name) > 1]
+    measured = [name for name in measured if table.levels(name) > 1 and not row_splits.stands_for_batch(table, name)]
     return min(measured, key=lambda name: (names.result_role(name) != "estimate", names.is_cost(name)), default=None)
 
 
@@ -251,7 +251,7 @@ def _follows_the_replicate(table: Table, name: Hashable, keys: Keys) -> bool:
 
 def _is_of_a_batch(table: Table, name: Hashable) -> bool:
     """A job's own mean, written on each of its rows, comes in blocks as a factor does."""
-    return any(is_batch(table, batch) and table.is_determined(name, (batch,)) for batch in table.columns)
+    return any(table.is_determined(name, (batch,)) for batch in row_splits.batch_columns(table))
 
 
 def _fits(table: Table, keys: Keys) -> bool:
@@ -349,8 +349,11 @@ def _with_doubtful_factors(
         return _with_replicate(table, free, grown, stated) if added else design
 
     doubtful: list[Hashable] = []
+    # A job's own setting makes the same cells as its number, and a better label.
+    graded = row_splits.by_grade(table, free, Grade.LOOSE)
+    graded.sort(key=lambda name: not row_splits.stands_for_batch(table, name))
     # Twice, since one factor can hide the effect of another until it is added.
-    for name in row_splits.by_grade(table, free, Grade.LOOSE) * 2:
+    for name in graded * 2:
         if name in (*design.keys, *doubtful) or (
             name in design.replicate and counts_up(table, name) and table.levels(name) > 50
         ):

@@ -1,0 +1,45 @@
+"""A number that each job writes on all its rows: a result of that job, or a setting that was drawn for it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import simdash
+from tests.readings import quietly
+
+
+def jobs(count, name, job="job", effect=0):
+    rng = np.random.default_rng(count)
+    levels = {job: range(1, count + 1), "n": [20, 50], "rep": range(1, 11), "method": ["ols", "ridge"]}
+    data = pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
+    own = rng.uniform(2, 4, count)[data[job] - 1]
+    return data.assign(**{name: own}, est=rng.normal(effect * own), se=rng.uniform(0.9, 1.1, len(data)))
+
+
+def replicates_per_cell(data, **roles):
+    return set(quietly(simdash.load, data, **roles).tidy("mean")["replicates"])
+
+
+@pytest.mark.parametrize("count", [4, 20, 50, 80])
+@pytest.mark.parametrize(("name", "job"), [("elapsed", "job"), ("mean_est", "batch"), ("RunTime", "task_id")])
+def test_a_jobs_own_result_is_no_factor(count, name, job):
+    assert replicates_per_cell(jobs(count, name, job)) == {10 * count}
+
+
+@pytest.mark.parametrize("count", [4, 20, 50])
+def test_a_number_that_could_be_either_gets_a_question(count):
+    with pytest.raises(simdash.Question) as asked:
+        quietly(simdash.load, data := jobs(count, "calib"))
+    found = [replicates_per_cell(data, **option) for option in asked.value.options]
+    assert sorted(found, key=min) == [{10}, {10 * count}]
+
+
+@pytest.mark.parametrize("count", [4, 20, 50])
+def test_one_on_which_the_results_depend_is_the_factor(count):
+    assert simdash.guess(jobs(count, "calib", effect=5))["by"] == ["n", "calib"]
+
+
+@pytest.mark.parametrize(("name", "values"), [("rho", [0.1234, 0.5678, 0.7071]), ("calib", [0.1, 0.25, 0.7])])
+def test_a_factors_name_or_round_values_settle_it(name, values):
+    data = jobs(3, name)
+    assert simdash.guess(data.assign(**{name: np.array(values)[data["job"] - 1]}))["by"] == ["n", name]
