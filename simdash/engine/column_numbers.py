@@ -97,7 +97,7 @@ def flag_numbers(column: pd.Series, success: object = None) -> Floats:
     return np.append(numbers, np.nan)[codes]
 
 
-def extra_kind(column: pd.Series, is_score: bool = False) -> str:
+def extra_kind(column: pd.Series, is_score: bool) -> str:
     """How an extra column is averaged: as a "number", or as the rate of a "flag", an "answer" or any "text"."""
     if column.dtype.kind == "m":
         return "number"

@@ -1,11 +1,14 @@
 """Each check catches its fault when it is planted, and leaves a clean study alone."""
 
+from dataclasses import FrozenInstanceError
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import simdash
+from simdash.analysis.checks import run_checks
 
 ROLES = {"estimate": "est", "se": "se", "lower": "lo", "upper": "hi", "p_value": "p", "true": "theta"}
 ROLES |= {"method": "method", "replicate": "rep", "by": "scenario"}
@@ -146,3 +149,9 @@ def test_on_real_studies(reference):
     roles = {"estimate": "b", "se": "se", "estimand": "par", "method": "model", "by": "fv_dist", "replicate": "i"}
     failures = simdash.summarize(reference / "csv" / "frailty.csv", **roles).checks().query("check == 'failures'")
     assert set(failures.model) == {"Cox, Gamma", "RP(P), Gamma"}
+
+
+def test_remembered_checks_cannot_be_changed_by_one_of_their_readers(study):
+    found = run_checks(simdash.summarize(study, estimate="est", method="method", by="n")._results)
+    with pytest.raises(FrozenInstanceError):
+        found[0].message = ""

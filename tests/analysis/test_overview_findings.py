@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import simdash
 from benchmarks.known_truths import draws, summary
 from simdash.analysis.overview import story_of
 from simdash.analysis.overview.finding import are_independent, mcse_of_mean, number_with_mcse
@@ -304,3 +305,15 @@ def test_unusual_criteria_are_shown_only_when_there_is_nothing_usual():
     keys = [each.key for each in story(rates("failure_rate", 0.0), *unusual).aspects]
     assert keys == [*(f"K{each}" for each in range(6)), "failure_rate"]
     assert [each.key for each in story(*unusual, rows("bias", 0)).aspects] == ["bias"]
+
+
+@pytest.mark.parametrize(("first_error", "winner"), [(0.05, "A"), (0.2, "B")])
+def test_a_method_with_too_many_false_rejections_in_a_family_does_not_win_on_power(first_error, winner):
+    rng, replicates = np.random.default_rng(0), 2000
+    index = pd.MultiIndex.from_product([list("ABC"), [0, 1], range(replicates)], names=["method", "true", "rep"])
+    data = index.to_frame(index=False)
+    chance = np.repeat([first_error, 0.9, 0.05, 0.7, 0.05, 0.5], replicates)
+    data = data.assign(term=data["true"].map({0: "null", 1: "real"}), p=np.where(rng.random(len(data)) < chance, 0, 1))
+    tests = simdash.summarize(data, p_value="p", true="true", method="method", estimand="term", replicate="rep")
+    briefs = [finding.brief for finding in story_of(tests.familywise()._results).findings]
+    assert {brief[0] for brief in briefs if "power is higher" in brief} == {winner}, briefs

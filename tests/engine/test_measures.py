@@ -263,3 +263,14 @@ def test_dask_gives_the_same(monkeypatch):
 def test_bad_input_names_the_column_or_the_cell(roles, cause):
     with pytest.raises(SimdashError, match=cause):
         summarize(DATA, **WALD | roles | {"resamples": 2}).tidy()
+
+
+def test_a_quantile_is_labelled_with_its_percentage():
+    table = summarize(DATA, quantiles=[0.025], **WALD).table("quantile")
+    assert "2.5% quantile of the estimates" in table.attrs["caption"]
+
+
+def test_the_target_of_a_rate_can_be_1_and_no_more():
+    assert len(values(summarize(DATA, targets={"ok": 1.0}, **DESIGN), "ok")) == 6
+    with pytest.raises(SimdashError, match="its target must lie between 0 and 1"):
+        summarize(DATA, targets={"ok": 1.5}, **DESIGN).tidy()

@@ -131,3 +131,11 @@ def test_rare_flags_are_corrected_for_their_skewness(second_is_flag):
         gamma_deviate(z, stats.skew(first * 1.0) * stats.skew(second * 1.0) / np.sqrt(200)) if second_is_flag else z
     )
     assert pair_z(first, second)[0] == pytest.approx(expected, rel=2e-3)
+
+
+@pytest.mark.parametrize(("correlation", "z_range", "expected"), [(0.25, (4, 5.4), False), (0.35, (5.6, 8), True)])
+def test_one_pair_among_many_needs_more_than_a_sum_over_pairs_does(correlation, z_range, expected):
+    values = noise(12, 1, 400)
+    values[7] = correlation * values[0] + np.sqrt(1 - correlation**2) * values[7]
+    assert z_range[0] < pair_z(values[0, 0], values[7, 0])[0] < z_range[1]
+    assert shares(estimate=values) == expected

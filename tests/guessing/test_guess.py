@@ -200,3 +200,8 @@ def test_a_reading_that_is_ruled_out_falls_to_a_rival_with_a_strong_objection_an
     monkeypatch.setattr(choosing_reading, "test", tested)
     settled = choosing_reading.settle(table_of(x=noise(20), y=noise(20, 1)), Reading())
     assert [each.reading.roles["estimate"] for each in settled.standing] == standing
+
+
+def test_a_column_of_convergence_that_never_changes_is_no_rival_to_one_that_does(study):
+    data = study.assign(converged=np.arange(len(study)) % 17 > 0, convergence=0)
+    assert guess(data)["converged"] == "converged"

@@ -297,3 +297,12 @@ def test_the_order_of_very_many_rows_is_judged_from_long_runs(monkeypatch, in_tu
     monkeypatch.setattr(row_splits, "_MANY_ROWS", 3_000)
     found = split([0, 1, 2] * 3_000 if in_turn else shuffled([0, 1, 2], 3_000))
     assert (found.is_orderly, found.is_scattered) == (in_turn, not in_turn)
+
+
+def test_whether_a_column_explains_the_spread_does_not_depend_on_the_sign_of_the_results():
+    data = grid(n=range(20), x=[0, 1], rep=range(4))
+    verdicts = []
+    for spread in np.geomspace(1, 50, 16):
+        table = Table(data.assign(y=(y := noise(len(data)) * np.where(data.x, spread, 1)), turned=-y))
+        verdicts.append(tuple(row_splits.explains_results(table, "x", ("n",), name) for name in ("y", "turned")))
+    assert set(verdicts) == {(False, False), (True, True)}

@@ -130,3 +130,19 @@ def test_long_tables_get_no_proposal(columns):
 def test_bad_patterns(fixed, patterns, message):
     with pytest.raises(SimdashError, match=message):
         to_long(wide("est_a", "est_c", **fixed), **patterns)
+
+
+def test_guess_leaves_out_results_that_have_a_column_for_each_method():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(
+        {"rep": range(1, 61), "n": [20, 50] * 30} | {name: rng.normal(size=60) for name in ("est_ols", "est_lasso")}
+    )
+    with pytest.warns(SimdashWarning, match="a column for each method"):
+        assert guess(data)["by"] == ["n"]
+
+
+def test_a_setting_taken_as_the_truth_about_an_estimand_is_noted_unless_its_name_says_so():
+    rng, slope = np.random.default_rng(0), np.repeat([0.5, 2.0, 3.0], 60)
+    results = {"est_beta0": rng.normal(9, 0.1, 180), "est_beta1": rng.normal(slope, 0.1)}
+    data = pd.DataFrame({"rep": np.tile(range(1, 61), 3), "gradient": slope, **results})
+    assert any("'gradient' is taken as the true value" in note for note in reading_of(data).notes)

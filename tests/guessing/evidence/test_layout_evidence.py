@@ -220,3 +220,8 @@ def test_rates_that_are_all_0_or_1_are_those_of_single_replicates(rows, columns,
 )
 def test_the_names_of_single_fits_cast_doubt_unless_something_else_marks_a_summary(columns, roles, weight):
     assert weight_of(objections("summary", 6, columns, **roles), "single fits") == weight
+
+
+def test_a_long_list_of_names_of_criteria_is_cut_short():
+    found = objections("long", 12, dict.fromkeys(["rmse", "coverage", "power", "empse", "modelse"]))
+    assert weight_of(found, "'rmse', 'coverage' and 3 more are usually those") == DOUBT + HINT

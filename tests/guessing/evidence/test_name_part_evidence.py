@@ -128,3 +128,10 @@ def test_one_part_is_near_beside_a_far_one_only_below_one_and_a_half_sds(sds, we
     sd = sd_in_cells(table_of(est=varying), "est", ())
     estimates = {"new_u": varying, "new_w": 100.0, "old_u": sds * sd, "old_w": 100.0}
     assert weight_of(objections("estimand", estimates), "two parts") == weight
+
+
+def test_a_long_list_of_a_scores_columns_is_cut_short():
+    methods = ["ols", "glm", "gee", "svm", "knn"]
+    columns = {f"auc_{method}": 0.7 + 0.01 * noise(400, seed) for seed, method in enumerate(methods)}
+    (objection,) = level_objections(table_of(**columns), Reading.of({"extras": list(columns)}))
+    assert objection.sentence.startswith("'auc_ols', 'auc_glm' and 3 more are one score")

@@ -319,3 +319,17 @@ def test_a_size_drawn_for_each_replicate_is_no_factor_and_in_doubt_only_if_the_r
     data["n"] = np.random.default_rng(3).choice([20, 50, 100], 200, p=[0.5, 0.3, 0.2])
     data["est"] += shift * (data["n"] == 20)
     assert [each.by for each in proposed(data)] == factors
+
+
+@pytest.mark.parametrize(("most", "expected"), [(4, True), (3, False)])
+def test_a_design_may_have_just_as_many_cells_as_the_limit(monkeypatch, most, expected):
+    monkeypatch.setenv("SIMDASH_MAX_CELLS", str(most))
+    data = study(a=[1, 2, 3, 4], rep=REPS)
+    assert designs._fits(Table(data.assign(b=data.a * 10)), ("a", "b")) is expected
+
+
+@pytest.mark.parametrize(("replicates", "expected"), [(5, ("x",)), (4, None)])
+def test_numbers_that_could_be_results_are_a_needed_factor_only_if_they_leave_five_replicates(replicates, expected):
+    data = study(x=np.random.default_rng(0).random(15), rep=range(1, replicates + 1))
+    needed = designs._with_needed(Table(data), ["x"], Design(), ("rep",))
+    assert (needed and needed.by) == expected

@@ -255,3 +255,25 @@ def test_a_tidy_download_has_the_estimand_first_and_the_methods_last(keys, state
     fields = {"criterion": ["bias"], "value": 0.1, "mcse": 0.01, "mc_lower": 0, "mc_upper": 1, "replicates": 9}
     (reading,) = readings(keys | fields, **stated)
     assert reading.roles == expected | {name: name for name in ("criterion", "value", "mcse", "replicates")}
+
+
+def test_columns_named_after_methods_are_methods_only_if_no_column_has_two_methods():
+    columns = {"ols": X, "lasso": Y}
+    assert any("names_to" in each.roles for each in readings({"n": N, "rho": RHO, **columns}))
+    beside = {"n": N, "rho": np.tile([0.1, 0.1, 0.5, 0.5], 3), "method": ["a", "b"] * 6}
+    assert not any("names_to" in each.roles for each in readings(beside | columns))
+
+
+def test_a_column_named_for_estimands_stays_one_beside_a_column_of_criteria():
+    columns = {"n": N, "term": ["b0", "b0", "b1", "b1"] * 3, "stat": ["bias", "mse"] * 6, "value": X}
+    assert readings(columns)[0].roles["estimand"] == "term"
+
+
+def test_names_to_is_given_only_where_a_pattern_cannot_say_it():
+    def names_to(*columns):
+        found = readings({"n": N, "rho": RHO, **dict(zip(columns, [X, Y, Z, SMALL], strict=True))})
+        return [each.roles.get("names_to") for each in found[:2]]
+
+    assert names_to("bias_ols", "bias_gls", "rmse_ols", "rmse_gls") == [None, None]
+    beside = readings({"n": N, "rho": RHO, "method": "same", "bias_u": X, "bias_v": Y, "rmse_u": Z, "rmse_v": SMALL})
+    assert beside[0].roles["names_to"] == "variant"
