@@ -1,5 +1,6 @@
 """Every kind draws on real files and on awkward designs, or says what it needs."""
 
+from functools import cache
 from pathlib import Path
 
 import holoviews as hv
@@ -16,6 +17,7 @@ ODD_NAMES = ["beta_{1}", "$$x$$", "<b>"]
 PAIRED = ("scatter", "bland_altman")
 
 
+@cache
 def awkward(name):
     data = study(replicates=12, failures=0.05)
     return {
