@@ -191,6 +191,11 @@ def is_score(name: Hashable) -> bool:
     return has_word(name, _SCORES)
 
 
+def is_about_the_fit(name: Hashable) -> bool:
+    """Whether the name is that of a cost, an outcome or a score, and so of no setting."""
+    return is_cost(name) or is_outcome(name) or is_score(name)
+
+
 def is_statistic(name: Hashable) -> bool:
     """Whether the name is that of a test statistic or a diagnostic of a fit, such as `z`, `aic` or `rhat`."""
     return core(name) in _STATISTICS or has_word(name, ("statistic", "stat", "rhat", "ess"))

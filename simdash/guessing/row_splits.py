@@ -156,6 +156,11 @@ def stands_for_batch(table: Table, name: Hashable) -> bool:
     return len(table.distinct(name)) > 0 and not table.is_round(name, 3) and not _is_ladder(table, name)
 
 
+def may_be_drawn_setting(table: Table, name: Hashable) -> bool:
+    """Whether each job has a number of its own here, which is not named as a result."""
+    return stands_for_batch(table, name) and not names.is_about_the_fit(name) and not names.is_plain_result(name)
+
+
 @remembered
 def batch_columns(table: Table) -> Keys:
     """The columns that say where rows were computed."""
@@ -180,7 +185,7 @@ def is_remark(table: Table, name: Hashable) -> bool:
 
 
 def may_be_factor(table: Table, name: Hashable) -> bool:
-    """False for a seed, a batch or its stand-in, a remark, a replicate's number and a result, whatever their order."""
+    """False where balance would prove nothing: a seed, a batch or its stand-in, a remark, a replicate or a result."""
     if names.is_seed(name) or is_batch(table, name) or stands_for_batch(table, name) or is_remark(table, name):
         return False
     if is_named_id(table, name):
@@ -310,7 +315,7 @@ def unused_factors(data: pd.DataFrame, *, keys: list[Hashable], used: list[Hasha
     table = Table(data)
     found = []
     for name in table.columns:
-        if name not in taken and may_be_factor(table, name):
+        if name not in taken and (may_be_factor(table, name) or may_be_drawn_setting(table, name)):
             split = split_of(table, name, tuple(keys))
             if split.is_designed or (split.is_even and reads_like_settings(table, name)):
                 found.append(name)

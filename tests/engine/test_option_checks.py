@@ -143,7 +143,7 @@ def test_a_flag_is_read_as_yes_no_or_a_gap(values, success, expected):
 )
 def test_an_extra_column_is_averaged_by_its_kind(values, kind, expected):
     column = pd.Series(values, name="x")
-    assert extra_kind(column) == kind
+    assert extra_kind(column, is_score=False) == kind
     np.testing.assert_array_equal(extra_numbers(column, kind, Notes()), expected)
 
 

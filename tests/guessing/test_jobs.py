@@ -43,3 +43,10 @@ def test_one_on_which_the_results_depend_is_the_factor(count):
 def test_a_factors_name_or_round_values_settle_it(name, values):
     data = jobs(3, name)
     assert simdash.guess(data.assign(**{name: np.array(values)[data["job"] - 1]}))["by"] == ["n", name]
+
+
+def test_summarize_warns_of_pooling_over_what_may_be_a_setting_and_not_over_a_result():
+    roles = {"estimate": "est", "se": "se", "method": "method", "by": "n"}
+    with pytest.warns(simdash.SimdashWarning, match="'calib' looks like a design factor"):
+        simdash.summarize(jobs(10, "calib"), **roles)
+    assert not any("elapsed" in note for note in simdash.summarize(jobs(10, "elapsed"), **roles).notes)

@@ -36,11 +36,10 @@ def pooling_objection(table: Table, name: Hashable, keys: Keys, replicate: Keys,
     """Against treating rows that differ in this column as replicates of one scenario."""
     if not 1 < table.levels(name) <= len(table.rows) / 2 or table.is_determined(name, keys):
         return None
-    is_stand_in = row_splits.stands_for_batch(table, name)
-    if is_stand_in or is_batch(table, name) or is_coarse_id(table, name, keys):
+    if row_splits.stands_for_batch(table, name) or is_batch(table, name) or is_coarse_id(table, name, keys):
         if explains_results(table, name, keys, outcome):
             return Objection(STRONG, f"The results differ between the levels of {name!r} by more than chance.")
-        if is_stand_in and _could_be_a_setting(table, name, keys):
+        if row_splits.may_be_drawn_setting(table, name) and table.rows_per_cell((*keys, name)) >= 2:
             return Objection(HINT, f"Each job has its own {name!r}, which may be a setting and would be pooled.")
         if "file" in names.words(name) and not _are_numbered_parts(table, name, keys, replicate):
             weight = GROUNDS if any("=" in label for label in table.labels(name)) else HINT
@@ -116,19 +115,10 @@ def _are_numbered_parts(table: Table, name: Hashable, keys: Keys, replicate: Key
     return all((np.diff(values) == 1).mean() >= 0.5 or values.min() > 1e5 for values in varying)
 
 
-def _is_named_result(name: Hashable) -> bool:
-    return names.is_cost(name) or names.is_outcome(name) or names.is_score(name)
-
-
-def _could_be_a_setting(table: Table, name: Hashable, keys: Keys) -> bool:
-    is_result = _is_named_result(name) or names.is_plain_result(name)
-    return not is_result and table.rows_per_cell((*keys, name)) >= 2
-
-
 def _could_be_either(table: Table, name: Hashable, keys: Keys) -> bool:
     """Whether the column has a few levels that could be a factor's as well as a result's."""
     if table.levels(name) > _MOST_LEVELS or (
-        _is_named_result(name) and (table.is_numeric(name) or names.has_word(name, ("selected", "chosen")))
+        names.is_about_the_fit(name) and (table.is_numeric(name) or names.has_word(name, ("selected", "chosen")))
     ):
         return False
     if table.rows_per_cell((*keys, name)) < 2:
