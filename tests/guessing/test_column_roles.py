@@ -1,10 +1,12 @@
 """The role that each column is said to have, or the reason that it has none."""
 
+from dataclasses import FrozenInstanceError
+
 import numpy as np
 import pytest
 
 from simdash.guessing.column_facts import Table
-from simdash.guessing.column_roles import account, examples_of
+from simdash.guessing.column_roles import ColumnRole, account, examples_of
 from simdash.guessing.reading import Reading
 from tests.guessing.known_columns import fits, grid, noise, table_of
 
@@ -86,3 +88,8 @@ def test_each_column_of_a_wide_table_is_said_to_hold_its_own_level():
 def test_columns_that_share_a_name_are_missed():
     entries = account(Table(DATA[["est", "se", "se"]]), Reading("long", {}, {"estimate": "est"}))
     assert [(each.role, each.is_missed) for each in entries] == [("estimate", False), *[("unused", True)] * 2]
+
+
+def test_an_entry_cannot_be_changed_since_the_pages_states_share_it():
+    with pytest.raises(FrozenInstanceError):
+        ColumnRole("est", "estimate", "Holds the estimates.").role = "se"

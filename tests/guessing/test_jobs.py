@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 
 import simdash
+from simdash.guessing.column_facts import Table
+from simdash.guessing.evidence.design import pooling_objection
+from simdash.guessing.row_splits import stands_for_batch
 from tests.readings import quietly
 
 
@@ -50,3 +53,14 @@ def test_summarize_warns_of_pooling_over_what_may_be_a_setting_and_not_over_a_re
     with pytest.warns(simdash.SimdashWarning, match="'calib' looks like a design factor"):
         simdash.summarize(jobs(10, "calib"), **roles)
     assert not any("elapsed" in note for note in simdash.summarize(jobs(10, "elapsed"), **roles).notes)
+
+
+@pytest.mark.parametrize(("count", "expected"), [(2, False), (3, True), (50, True), (51, False)])
+def test_only_as_many_values_as_a_factor_could_have_stand_for_the_jobs(count, expected):
+    assert stands_for_batch(Table(jobs(count, "calib")), "calib") is expected
+
+
+@pytest.mark.parametrize(("replicates", "is_objected"), [(1, False), (2, True)])
+def test_a_setting_needs_two_replicates(replicates, is_objected):
+    table = Table(jobs(10, "calib").query(f"rep <= {replicates}"))
+    assert bool(pooling_objection(table, "calib", ("n", "method"), (), "est")) is is_objected

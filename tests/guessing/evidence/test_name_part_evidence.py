@@ -3,7 +3,7 @@
 import pytest
 
 from simdash.guessing.column_relations import sd_in_cells
-from simdash.guessing.evidence.name_parts import level_objections
+from simdash.guessing.evidence.name_parts import _pairs, level_objections
 from simdash.guessing.evidence.objection import DOUBT, GROUNDS, HINT, RULED_OUT, STRONG
 from simdash.guessing.reading import Reading
 from tests.guessing.known_columns import noise, shuffled, table_of, weight_of
@@ -135,3 +135,8 @@ def test_a_long_list_of_a_scores_columns_is_cut_short():
     columns = {f"auc_{method}": 0.7 + 0.01 * noise(400, seed) for seed, method in enumerate(methods)}
     (objection,) = level_objections(table_of(**columns), Reading.of({"extras": list(columns)}))
     assert objection.sentence.startswith("'auc_ols', 'auc_glm' and 3 more are one score")
+
+
+@pytest.mark.parametrize(("methods", "pairs"), [(5, 10), (6, 12), (500, 12)])
+def test_a_dozen_pairs_are_compared_however_many_methods_there_are(methods, pairs):
+    assert len(_pairs({(None, f"m{n}"): {"estimate": f"est_m{n}"} for n in range(methods)}, 1)) == pairs
