@@ -5,11 +5,6 @@ from contextlib import contextmanager
 import dask
 from distributed import Client, LocalCluster
 
-_SETTINGS = {
-    "distributed.worker.profile.enabled": False,  # it samples even an idle worker
-    "distributed.comm.timeouts.connect": "8s",  # for so long a worker that a test has killed is asked for its results
-}
-
 
 @contextmanager
 def local_client(threads_per_worker):
@@ -19,7 +14,7 @@ def local_client(threads_per_worker):
         "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
     }
     with (
-        dask.config.set(_SETTINGS),
+        dask.config.set({"distributed.worker.profile.enabled": False}),  # it samples even an idle worker
         LocalCluster(n_workers=2, threads_per_worker=threads_per_worker, processes=True, **loopback) as cluster,
         Client(cluster, set_as_default=False) as running,
     ):
