@@ -1,6 +1,5 @@
 import gc
 import os
-import runpy
 from collections import Counter
 from pathlib import Path
 
@@ -11,11 +10,8 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
-
-# For this process, and for the servers, kernels and workers that the tests start.
-STARTUP = Path(__file__).with_name("startup")
-runpy.run_path(STARTUP / "sitecustomize.py")
-os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(STARTUP)]))
+# With Panel and thousands of tests loaded, Python's usual search for garbage takes a tenth of a run.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")
@@ -49,8 +45,6 @@ def pytest_collection_modifyitems(items):
     for item in items:
         for name in {"reference", "browser"} & set(getattr(item, "fixturenames", ())):
             item.add_marker(name)
-    # Then one worker has them all, and no second browser is started for the last few.
-    items.sort(key=lambda item: not item.get_closest_marker("browser"))
 
 
 def pytest_collection_finish():

@@ -6,7 +6,7 @@ import simdash
 from tests.browser import driver
 
 
-def test_a_file_chosen_during_an_upload_then_several_files_then_a_workspace(visitor, tmp_path):
+def test_a_file_chosen_during_an_upload_takes_over_and_several_are_stacked(visitor, tmp_path):
     visitor.page.locator("input[type=file]").first.evaluate(
         """(input, files) => files.forEach(([name, text]) => {
             const chosen = new DataTransfer()
@@ -24,10 +24,6 @@ def test_a_file_chosen_during_an_upload_then_several_files_then_a_workspace(visi
         simdash.example("welch", replicates=20, seed=seed).to_csv(path, index=False)
     visitor.upload(*paths)
     visitor.sees("60 replicates per cell")
-
-    visitor.upload(driver.ROOT / "tests" / "inputs" / "r" / "more" / "design_beside_matrix.RData")
-    visitor.sees("12 replicates per cell")
-    expect(visitor.field("Table in the file").locator("select")).to_have_value("est")
 
 
 def test_simdash_serve_with_a_file(visit):

@@ -29,3 +29,9 @@ def test_a_folder_is_split_joined_and_filtered_and_the_link_remembers(visitor, v
     expect(other.error).to_contain_text("Open that file again")
     other.upload(*files)
     other.sees("16 of 32 rows")
+
+
+def test_a_workspace_opens_on_its_results(visitor):
+    visitor.upload(INPUTS / "r" / "more" / "design_beside_matrix.RData")
+    visitor.sees("12 replicates per cell")
+    expect(visitor.field("Table in the file").locator("select")).to_have_value("est")
