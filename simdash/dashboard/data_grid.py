@@ -10,7 +10,8 @@ import panel as pn
 
 from simdash.common.levels import level_label
 from simdash.dashboard.fields import Text
-from simdash.dashboard.threads import in_thread
+from simdash.dashboard.session import Session
+from simdash.dashboard.threads import while_wanted
 from simdash.errors import SimdashError
 
 MOST_ROWS, _MOST_COLUMNS = 5_000, 120
@@ -117,15 +118,16 @@ def _texts(column: pd.Series) -> list[str]:
     ]
 
 
-def download(label: str, filename: str, make: Callable[[], bytes], on_error: Callable[[str], None]) -> Any:
-    """A button whose file is made on the click, off the event loop."""
+def download(label: str, filename: str, make: Callable[[], bytes], session: Session) -> Any:
+    """A button whose file is made on the click, off the event loop, unless the visitor leaves first."""
 
     async def content() -> BytesIO | None:
         try:
-            return BytesIO(await in_thread(make))
+            made = await while_wanted(lambda: not session.is_closed, make)
         except SimdashError as error:
-            on_error(str(error))
+            session.complain(str(error))
             return None
+        return None if made is None else BytesIO(made)
 
     return _Download(label=label, filename=filename, callback=content, margin=(3, 4))
 

@@ -36,14 +36,12 @@ class DrillDownPanel:
         self.extremes, extremes_title = Grid(page_size=10), Text("subheading")
         extremes_title.show("Most extreme replicates")
         downloads = [
-            download(
-                "Download these", "extreme_replicates.csv", lambda: csv_bytes(self._detail.extremes), session.complain
-            ),
+            download("Download these", "extreme_replicates.csv", lambda: csv_bytes(self._detail.extremes), session),
             download(
                 "Download all its rows",
                 "scenario.csv",
                 lambda: csv_bytes(original_rows(self._detail.results)),
-                session.complain,
+                session,
             ),
         ]
         plot = [flow([self.kind, *self.options.fields]), self.problem.widget, self.pager.widget, self.pane]

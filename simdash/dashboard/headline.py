@@ -12,7 +12,7 @@ from simdash.analysis.overview import story_of
 from simdash.common.wording import counted
 from simdash.dashboard.links import Links, link
 from simdash.dashboard.session import Session
-from simdash.dashboard.threads import in_thread
+from simdash.dashboard.threads import while_wanted
 from simdash.engine.dask_study import DaskStudy
 from simdash.engine.results import Results
 from simdash.workflow.pipeline import State
@@ -50,12 +50,16 @@ class Headline:
         await asyncio.sleep(_PAUSE_SECONDS)
         if results is None or results is not self._session.state.results or self._session.is_closed:
             return
+
+        def is_wanted() -> bool:
+            return results is self._results and not self._session.is_closed
+
         try:
-            line = await in_thread(_found, results)
+            line = await while_wanted(is_wanted, lambda: _found(results))
         except Exception as error:  # the Overview tab says what is wrong, to whoever opens it
             logging.getLogger("simdash").info("No overview: %s", error)
             return
-        if results is self._results:
+        if line is not None and is_wanted():
             self.widget.html = line
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import panel as pn
 
 from simdash.common import progress
-from simdash.dashboard.threads import in_thread
+from simdash.dashboard.threads import Abandoned, in_thread
 from simdash.engine.groups import Ints
 from simdash.engine.results import Results
 from simdash.errors import Question, SimdashError
@@ -26,10 +26,6 @@ from simdash.workflow.sources import Source
 Edit = Callable[[Choices], Choices]
 _QUIET_SECONDS = 0.4
 _log = logging.getLogger("simdash")
-
-
-class _Abandoned(BaseException):
-    """Ends work whose result nobody wants any more. No handler of ordinary errors may catch it."""
 
 
 class Session:
@@ -175,7 +171,7 @@ class Session:
                     refused = str(error)
             with progress.listening(self._listener()):
                 state = await in_thread(self._evaluate, self._wanted, self.state, *filter(None, [self.sound]))
-        except _Abandoned:
+        except Abandoned:
             return
         except Exception as error:
             self.error, shown = _message(error), self.state.choices
@@ -204,7 +200,7 @@ class Session:
         def listen(task: str, done: int, total: int) -> None:
             nonlocal next_report
             if self._superseded:
-                raise _Abandoned
+                raise Abandoned
             is_large_step = (not total and self.state.rows > 1_000_000) or task == "Reading"
             if is_large_step or time.monotonic() > next_report:
                 next_report = time.monotonic() + _QUIET_SECONDS

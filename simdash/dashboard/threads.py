@@ -6,7 +6,13 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from simdash.common import progress
+
 Made = TypeVar("Made")
+
+
+class Abandoned(BaseException):
+    """Ends work whose result nobody wants any more. No handler of ordinary errors may catch it."""
 
 
 async def in_thread(work: Callable[..., Made], *arguments: Any) -> Made:
@@ -18,3 +24,17 @@ async def in_thread(work: Callable[..., Made], *arguments: Any) -> Made:
         )
     finally:
         executor.shutdown(wait=False)
+
+
+async def while_wanted(is_wanted: Callable[[], bool], work: Callable[[], Made]) -> Made | None:
+    """Like `in_thread`, but the work ends at its next report of progress once it is not wanted, and gives None."""
+
+    def listen(task: str, done: int, total: int) -> None:
+        if not is_wanted():
+            raise Abandoned
+
+    try:
+        with progress.listening(listen):
+            return await in_thread(work)
+    except Abandoned:
+        return None

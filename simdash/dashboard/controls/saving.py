@@ -40,16 +40,14 @@ class SavingSection(ViewSection):
             entry.show(self._controls.get(name, _SIZES[name][1]))
         self.caption = Toggle("With the caption", partial(note, "caption"))
         self.caption.show(self._controls.get("caption", False))
-        self.figure = download("Download the figure", f"figure.{self._extension}", self._figure, session.complain)
+        self.figure = download("Download the figure", f"figure.{self._extension}", self._figure, session)
         self.pin, self.pinned = button("Pin for the report", self._pin), Text()
         self.unpin = button("Unpin all", lambda: session.edit(lambda choices: replace(choices, pinned=())))
         self.code = Toggle(
             "Show the code", lambda shown: session.edit(lambda choices: replace(choices, shows_code=shown))
         )
-        report = download("Download the report", "report.html", lambda: report_of(self._sound()), session.complain)
-        saved = download(
-            "Download this view", "view.json", lambda: as_json(self._sound().choices).encode(), session.complain
-        )
+        report = download("Download the report", "report.html", lambda: report_of(self._sound()), session)
+        saved = download("Download this view", "view.json", lambda: as_json(self._sound().choices).encode(), session)
         loader = Uploader(
             session.take, session.complain, heading="Load a saved view", hint="onto the data now open", **FULL
         )

@@ -94,9 +94,7 @@ class TablePart(Part):
 
     def __init__(self, session: Session, title: str, filename: str, controls: Any = ()) -> None:
         self.grid, self.about = Grid(page_size=10), Text()
-        save = download(
-            f"Download {filename}", filename, lambda: csv_bytes(self._table, self._changes), session.complain
-        )
+        save = download(f"Download {filename}", filename, lambda: csv_bytes(self._table, self._changes), session)
         super().__init__(session, title, self.about.widget, self.grid.widget, save, controls=controls)
 
     def show(self, state: State, made: tuple[pd.DataFrame, Ints | None] | str | None, about: str = "") -> None:

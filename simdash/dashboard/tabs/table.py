@@ -56,9 +56,7 @@ class TableTab(Tab):
         self.sentence, heading = Text("remark"), Text("subheading")
         heading.show("For the methods section")
         self.downloads = {
-            extension: download(
-                f"Download {label}", f"simdash.{extension}", partial(self._file, extension), session.complain
-            )
+            extension: download(f"Download {label}", f"simdash.{extension}", partial(self._file, extension), session)
             for extension, label in TABLE_FORMATS.items()
         }
         self.layout = pn.Column(
