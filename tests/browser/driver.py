@@ -30,7 +30,9 @@ QUIET = [
 
 
 def chromium_path():
-    names = [os.environ.get("SIMDASH_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    # The headless shell is the same engine without the browser's own windows, and takes less of the processor.
+    names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    names.insert(0, os.environ.get("SIMDASH_CHROMIUM", ""))
     return next(filter(None, map(shutil.which, names)), None)
 
 

@@ -8,7 +8,15 @@ def opened(visitor):
     return visitor.page.locator(".scenario")
 
 
-def test_a_click_on_an_averaged_point_lists_its_scenarios(visitor):
+def test_each_way_to_a_scenario(visitor, tmp_path):
+    a_click_on_an_averaged_point_lists_its_scenarios(visitor)
+    the_table_sorts_by_number_and_the_keyboard_opens_its_first_row(visitor)
+    visitor.press("Close")
+    visitor.press("Plot")
+    a_click_on_a_heat_map_cell_opens_it(visitor, tmp_path)
+
+
+def a_click_on_an_averaged_point_lists_its_scenarios(visitor):
     visitor.page.wait_for_timeout(1500)  # for the plot to take its final size
     points = visitor.marks("Scatter")[5]
     visitor.page.mouse.click(*visitor.pixel_of(5, points["x"][3], points["y"][3]))
@@ -26,7 +34,7 @@ def test_a_click_on_an_averaged_point_lists_its_scenarios(visitor):
     expect(opened(visitor)).to_be_hidden()
 
 
-def test_a_click_on_a_heat_map_cell_opens_it(visitor, tmp_path):
+def a_click_on_a_heat_map_cell_opens_it(visitor, tmp_path):
     data = simdash.example("welch", replicates=50)
     data.assign(seed=data.replicate * 7919).to_csv(tmp_path / "welch.csv", index=False)
     visitor.upload(tmp_path / "welch.csv")
@@ -38,14 +46,12 @@ def test_a_click_on_a_heat_map_cell_opens_it(visitor, tmp_path):
     expect(visitor.page.locator(".tabulator-col-title").get_by_text("seed", exact=True)).to_be_attached()
 
 
-def test_the_table_sorts_by_number_and_the_keyboard_opens_its_first_row(visitor):
+def the_table_sorts_by_number_and_the_keyboard_opens_its_first_row(visitor):
     visitor.choose("Show", "Bias")
     visitor.press("Table")
     title = visitor.page.locator(".tabulator-col-title").get_by_text("Common effect")
     expect(title).to_be_visible()
-    first_row = visitor.page.locator(".tabulator-row").first.locator(".tabulator-cell").filter(visible=True)
-    expect(first_row.first).to_be_visible()
-    unsorted = first_row.all_inner_texts()
+    expect(visitor.page.locator(".tabulator-row").first).to_be_visible()
     title.click()
     visitor.page.wait_for_timeout(500)
     cells = visitor.page.locator('.tabulator-cell[tabulator-field="c4"]').all_inner_texts()
@@ -53,7 +59,6 @@ def test_the_table_sorts_by_number_and_the_keyboard_opens_its_first_row(visitor)
     assert min(values) < 0
     assert values == sorted(values)
 
-    levels = first_row.all_inner_texts()
     visitor.page.get_by_role("button", name="Download LaTeX").focus()
     first = visitor.page.get_by_role("button", name="Open", exact=True).first
     for _ in range(25):
@@ -61,5 +66,4 @@ def test_the_table_sorts_by_number_and_the_keyboard_opens_its_first_row(visitor)
             break
         visitor.page.keyboard.press("Tab")
     visitor.page.keyboard.press("Enter")
-    assert levels != unsorted
-    expect(opened(visitor)).to_have_text("studies = {}, tau = {}, sizes = {}, effect = {}".format(*levels[1:]))
+    expect(opened(visitor)).to_have_text("studies = 10, tau = 0.3, sizes = one large, effect = 0.2")

@@ -2,16 +2,9 @@
 
 from urllib.parse import unquote_plus
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driver
-
-
-@pytest.fixture(autouse=True)
-def settled(visitor):
-    """The gestures come after the first plot, and the chief finding after them."""
-    expect(visitor.page.locator(".headline")).to_contain_text("Type I error")
 
 
 def entry(visitor, name):
@@ -26,7 +19,18 @@ def colors(visitor):
     return {color for panel in visitor.marks("Scatter") for color in panel["color"]}
 
 
-def test_the_legend_hides_isolates_and_brings_out(visitor):
+def test_exploring(visitor, tmp_path):
+    # The gestures come after the first plot, and the chief finding after them.
+    expect(visitor.page.locator(".headline")).to_contain_text("Type I error")
+    the_legend_hides_isolates_and_brings_out(visitor)
+    strips_drags_keys_and_undo(visitor)
+    visitor.press("Show all")
+    expect(panels(visitor)).to_have_count(6)
+    from_the_chief_finding_to_its_plot_and_a_head_to_head(visitor)
+    the_plot_fills_the_window_and_a_true_value_is_typed_where_it_is_asked_for(visitor, tmp_path)
+
+
+def the_legend_hides_isolates_and_brings_out(visitor):
     page, usual = visitor.page, colors(visitor)
     entry(visitor, "Hartung-Knapp").hover()
     assert colors(visitor) == {"#009e73", "#0072b226", "#e69f0026"}
@@ -49,7 +53,7 @@ def test_the_legend_hides_isolates_and_brings_out(visitor):
     expect(visitor.caption).not_to_contain_text("only")
 
 
-def test_strips_drags_keys_and_undo(visitor):
+def strips_drags_keys_and_undo(visitor):
     page = visitor.page
     box = panels(visitor).nth(1).bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + 12)
@@ -89,7 +93,7 @@ def test_strips_drags_keys_and_undo(visitor):
     visitor.sees("only tau = 0.3 and sizes = equal")
 
 
-def test_from_the_chief_finding_to_its_plot_and_a_head_to_head(visitor):
+def from_the_chief_finding_to_its_plot_and_a_head_to_head(visitor):
     page = visitor.page
     page.locator(".headline").get_by_text("Common effect: Type I error is too high when tau ≥ 0.15").click()
     page.locator(".story li").nth(1).get_by_role("button").press("Enter")
@@ -105,7 +109,7 @@ def test_from_the_chief_finding_to_its_plot_and_a_head_to_head(visitor):
     visitor.sees("Coverage minus Hartung-Knapp")
 
 
-def test_the_plot_fills_the_window_and_a_true_value_is_typed_where_it_is_asked_for(visitor, tmp_path):
+def the_plot_fills_the_window_and_a_true_value_is_typed_where_it_is_asked_for(visitor, tmp_path):
     page = visitor.page
     rows = [f"{rep},{n},{method},{(rep * 37 % 11) / 7},0.4" for n in (20, 80) for method in "AB" for rep in range(60)]
     (tmp_path / "mine.csv").write_text("\n".join(["rep,n,method,estimate,se", *rows, ""]))

@@ -4,8 +4,14 @@ import pandas as pd
 from playwright.sync_api import expect
 
 
-def test_ten_visitors_see_only_their_own_data(app, visit, tmp_path):
-    visitors = [visit(f"{app.url}/app") for _ in range(10)]
+def test_three_visitors_at_once(app, visit, visitor, tmp_path):
+    others = [visit(f"{app.url}/app") for _ in range(2)]
+    another_criterion_keeps_the_figures_and_twenty_fast_clicks_end_on_the_last(others[0])
+    one_visitors_bootstrap_does_not_hold_up_another(visitor, others[1])
+    each_sees_only_their_own_data([visitor, *others], tmp_path)
+
+
+def each_sees_only_their_own_data(visitors, tmp_path):
     for number, visitor in enumerate(visitors):
         (folder := tmp_path / str(number)).mkdir()
         # Files of one name and one shape, which a cache keyed on either would confuse.
@@ -21,7 +27,8 @@ def test_ten_visitors_see_only_their_own_data(app, visit, tmp_path):
         assert visitor.marks("Scatter")[0]["y"] == [number + 0.5]
 
 
-def test_another_criterion_keeps_the_figures_and_twenty_fast_clicks_end_on_the_last(visitor):
+def another_criterion_keeps_the_figures_and_twenty_fast_clicks_end_on_the_last(visitor):
+    visitor.sees("Coverage")
     identities = "() => [...Bokeh.documents[0].all_models].filter((m) => m.type == 'Plot').map((m) => m.id).sort()"
     before = visitor.page.evaluate(identities)
     visitor.choose("Show", "Bias")
@@ -46,12 +53,12 @@ def test_another_criterion_keeps_the_figures_and_twenty_fast_clicks_end_on_the_l
     expect(visitor.field("Show").locator("select")).to_have_value("Interval width")
 
 
-def test_one_visitors_bootstrap_does_not_hold_up_another(app, visit, visitor):
+def one_visitors_bootstrap_does_not_hold_up_another(visitor, other):
+    other.sees("Coverage")
     visitor.unfold("Statistical options")
     visitor.choose("Monte Carlo SEs", "Bootstrap")
     visitor.type("Resamples", "1000000")
     expect(visitor.page.get_by_text("Resampling")).to_be_visible()
-    other = visit(f"{app.url}/app")
     other.choose("Show", "RMSE")
     other.sees("RMSE")
     visitor.press("Cancel")

@@ -72,7 +72,13 @@ def test_from_upload_to_table(visitor, tmp_path):
         assert (row["value"], row["mcse"]) == pytest.approx((value, np.sqrt(0.031 * 0.969 / 1000)), rel=1e-14)
 
 
-def test_a_broken_file_or_one_past_the_limit_leaves_everything_as_it_was(visitor, tmp_path):
+def test_awkward_files(visitor, tmp_path):
+    a_broken_file_or_one_past_the_limit_leaves_everything_as_it_was(visitor, tmp_path)
+    an_upload_of_200_mb_shows_progress(visitor, tmp_path)
+    users_text_stays_text(visitor, tmp_path)
+
+
+def a_broken_file_or_one_past_the_limit_leaves_everything_as_it_was(visitor, tmp_path):
     visitor.choose("Show", "RMSE")
     visitor.sees("RMSE")
     (tmp_path / "broken.parquet").write_bytes(b"PAR1 and then nothing of use")
@@ -89,7 +95,7 @@ def test_a_broken_file_or_one_past_the_limit_leaves_everything_as_it_was(visitor
     expect(visitor.error).to_be_hidden()
 
 
-def test_users_text_stays_text(visitor, tmp_path):
+def users_text_stays_text(visitor, tmp_path):
     attack = "<img src=x onerror=window.ran=1>"
     data = study(methods=[attack, "$$x$$ {0}", "=1+1"]).rename(columns={"shape": f"{attack}@{{x}}"})
     data.to_csv(path := tmp_path / f"{attack}.csv", index=False)
@@ -108,7 +114,7 @@ def test_users_text_stays_text(visitor, tmp_path):
     assert visitor.page.evaluate("window.ran") is None
 
 
-def test_an_upload_of_200_mb_shows_progress(visitor, tmp_path):
+def an_upload_of_200_mb_shows_progress(visitor, tmp_path):
     pyarrow.csv.write_csv(pyarrow.table(studies.study(studies.GRID, 10_000)), path := tmp_path / "large.csv")
     assert path.stat().st_size > 200_000_000
     visitor.page.locator("input[type=file]").set_input_files(path)

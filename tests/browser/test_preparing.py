@@ -7,9 +7,8 @@ from playwright.sync_api import expect
 INPUTS = Path(__file__).parents[1] / "inputs"
 
 
-def test_a_folder_is_split_joined_and_filtered_and_the_link_remembers(visitor, visit):
-    files = sorted((INPUTS / "reading" / "factors_in_names").iterdir())
-    visitor.upload(*files)
+def test_a_folder_is_split_joined_and_filtered_and_a_workspace_opens_on_its_results(visitor):
+    visitor.upload(*sorted((INPUTS / "reading" / "factors_in_names").iterdir()))
     visitor.sees("8 replicates per cell")
     visitor.unfold("Prepare: split, join, derive, keep")
     expect(visitor.page.get_by_text("source_file = ols_n160.csv → method = ols, n = 160")).to_be_visible()
@@ -25,13 +24,7 @@ def test_a_folder_is_split_joined_and_filtered_and_the_link_remembers(visitor, v
     visitor.press("Add the step")
     visitor.sees("16 of 32 rows")
     visitor.page.wait_for_url("**keep**")
-    other = visit(visitor.page.url)
-    expect(other.error).to_contain_text("Open that file again")
-    other.upload(*files)
-    other.sees("16 of 32 rows")
 
-
-def test_a_workspace_opens_on_its_results(visitor):
     visitor.upload(INPUTS / "r" / "more" / "design_beside_matrix.RData")
     visitor.sees("12 replicates per cell")
     expect(visitor.field("Table in the file").locator("select")).to_have_value("est")

@@ -6,7 +6,14 @@ from playwright.sync_api import expect
 from tests.browser.driver import ROOT
 
 
-def test_a_finding_opens_its_cell(visitor):
+def test_the_tabs(visitor):
+    the_planner(visitor)
+    comparing(visitor)
+    the_top_factors_become_the_layout(visitor)
+    a_finding_opens_its_cell(visitor)
+
+
+def a_finding_opens_its_cell(visitor):
     visitor.upload(path := ROOT / "tests" / "parity" / "studies" / "failures.csv")
     failed = pd.read_csv(path).query("method == 'half' and estimand == 'slope'")["se"].isna().sum()
     visitor.press("Checks")
@@ -17,7 +24,7 @@ def test_a_finding_opens_its_cell(visitor):
     expect(visitor.page.locator(".scenario")).to_contain_text("estimand = ")
 
 
-def test_the_planner(visitor):
+def the_planner(visitor):
     visitor.press("Replicates")
     visitor.type("MCSE wanted", "0.01")
     expect(visitor.page.get_by_text("The most needed is 2,")).to_be_visible()
@@ -32,7 +39,7 @@ def test_the_planner(visitor):
     expect(visitor.page.get_by_text("80% chance to detect")).to_be_visible()
 
 
-def test_comparing(visitor):
+def comparing(visitor):
     visitor.choose("Show", "Rejection rate")
     visitor.press("Compare")
     visitor.sees("the best of all methods is the nearest to 0.05 under the null")
@@ -46,7 +53,7 @@ def test_comparing(visitor):
     expect(visitor.page.locator(".tabulator-cell").get_by_text("not reached").first).to_be_attached()
 
 
-def test_the_top_factors_become_the_layout(visitor):
+def the_top_factors_become_the_layout(visitor):
     visitor.choose("Show", "Interval width")
     visitor.press("Factors")
     visitor.sees("Type II sums of squares")

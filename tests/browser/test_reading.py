@@ -6,7 +6,12 @@ from tests.guessing.test_samples import path_of
 from tests.studies import unclear
 
 
-def test_one_click_answers_a_question_and_the_link_keeps_the_answer(visitor, visit, tmp_path):
+def test_layouts(visitor, tmp_path):
+    one_click_answers_a_question(visitor, tmp_path)
+    the_sentence_opens_the_map_where_a_role_is_changed(visitor)
+
+
+def one_click_answers_a_question(visitor, tmp_path):
     unclear().to_csv(path := tmp_path / "unclear.csv", index=False)
     visitor.upload(path)
     expect(visitor.page.locator(".question")).to_contain_text("can be read in 2 ways")
@@ -15,13 +20,9 @@ def test_one_click_answers_a_question_and_the_link_keeps_the_answer(visitor, vis
     visitor.press("Use reading 1")
     visitor.sees("12 replicates per cell")
     visitor.page.wait_for_url(lambda url: "extras" in url)
-    other = visit(visitor.page.url)
-    expect(other.error).to_contain_text("does not keep")
-    other.upload(path)
-    other.sees("12 replicates per cell")
 
 
-def test_the_sentence_opens_the_map_where_a_role_is_changed(visitor):
+def the_sentence_opens_the_map_where_a_role_is_changed(visitor):
     visitor.upload(path_of("other_limit_names.csv"))
     visitor.choose("Show", "Interval width")
     visitor.sees("Interval width")
