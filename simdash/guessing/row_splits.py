@@ -145,20 +145,49 @@ def is_batch(table: Table, name: Hashable) -> bool:
 
 @remembered
 def stands_for_batch(table: Table, name: Hashable) -> bool:
-    """Whether each job has an unround number of its own here. That may be its running time, or a drawn setting."""
-    if not table.is_numeric(name) or not 2 < table.levels(name) <= min(_MOST_SETTINGS, len(table.rows) / 2):
+    """Whether each job has a number here that nobody typed. That may be its running time, or a drawn setting."""
+    if not table.is_numeric(name) or not 2 < table.levels(name) <= len(table.rows) / 2:
         return False
     if names.is_factor(name) or names.has_word(name, names.PARAMETERS) or names.result_role(name) == "true":
         return False
-    batches = [each for each in batch_columns(table) if table.levels(each) == table.levels(name)]
-    if not any(table.is_determined(name, (batch,)) for batch in batches):
+    if not len(table.distinct(name)):
         return False
-    return len(table.distinct(name)) > 0 and not table.is_round(name, 3) and not _is_ladder(table, name)
+    if _is_result_of_jobs(table, name):
+        return True
+    if table.levels(name) > _MOST_SETTINGS:
+        return False
+    is_own = any(table.levels(batch) == table.levels(name) for batch in batches_that_decide(table, name))
+    return is_own and not table.is_round(name, 3) and not _is_ladder(table, name)
+
+
+def _is_result_of_jobs(table: Table, name: Hashable) -> bool:
+    """Named as a result and dealt to the jobs in no pattern, which shows however the numbers are rounded."""
+    if not names.is_cost(name) and not names.is_plain_result(name):
+        return False
+    # A job of a few rows is one replicate, and has results like any other.
+    batches = [batch for batch in batches_that_decide(table, name) if table.rows_per_cell((batch,)) >= 10]
+    return bool(batches) and not any(_is_laid_out(table, name, batch) for batch in batches)
+
+
+def _is_laid_out(table: Table, name: Hashable, batch: Hashable) -> bool:
+    """Whether the jobs take the values in order, or share them equally, as they do the levels of a factor."""
+    first_rows = np.unique(table.codes(batch), return_index=True)[1]
+    jobs_per_value = np.bincount(table.codes(name)[first_rows])
+    return _is_sorted(table, name) or bool(1 < jobs_per_value.min() == jobs_per_value.max())
 
 
 def may_be_drawn_setting(table: Table, name: Hashable) -> bool:
-    """Whether each job has a number of its own here, which is not named as a result."""
-    return stands_for_batch(table, name) and not names.is_about_the_fit(name) and not names.is_plain_result(name)
+    """Whether each job has a number of its own here, which could be a setting for all that its name says."""
+    if not stands_for_batch(table, name) or names.is_plain_result(name):
+        return False
+    if names.is_cost(name):  # a few round times may be lengths of follow-up
+        return table.levels(name) <= _FEW_SETTINGS and table.is_round(name, 3)
+    return not names.is_about_the_fit(name)
+
+
+def batches_that_decide(table: Table, name: Hashable) -> Keys:
+    """The columns of jobs or files within each of which this one has a single value."""
+    return tuple(batch for batch in batch_columns(table) if table.is_determined(name, (batch,)))
 
 
 @remembered

@@ -29,6 +29,35 @@ def test_a_jobs_own_result_is_no_factor(count, name, job):
     assert replicates_per_cell(jobs(count, name, job)) == {10 * count}
 
 
+@pytest.mark.parametrize("count", [20, 80])
+@pytest.mark.parametrize("decimals", [1, 2])
+@pytest.mark.parametrize("name", ["elapsed", "mean_est"])
+def test_nor_is_it_when_rounded(count, decimals, name):
+    assert replicates_per_cell(jobs(count, name).round({name: decimals})) == {10 * count}
+
+
+def timed(times):
+    data = jobs(len(times), "time")
+    return data.assign(time=np.array(times)[data["job"] - 1])
+
+
+@pytest.mark.parametrize("times", [[1, 5, 10], [10, 5, 1, 10, 5], [5, 1, 10, 1, 5, 10], range(5, 105, 5)])
+def test_times_that_the_jobs_take_in_order_or_share_equally_are_a_factor(times):
+    assert simdash.guess(timed(times))["by"] == ["n", "time"]
+
+
+@pytest.mark.parametrize("times", [[5, 1, 10], [5, 1, 10, 5, 5, 1], [7, 3, 12, 5, 9, 4, 11, 2, 8, 6, 10, 15]])
+def test_a_few_round_times_in_no_pattern_get_a_question(times):
+    with pytest.raises(simdash.Question):
+        quietly(simdash.load, timed(times))
+
+
+def test_a_count_of_iterations_gets_no_question_where_each_replicate_is_a_job():
+    rng = np.random.default_rng(1)
+    data = pd.DataFrame({"job": range(200), "n": np.repeat([20, 50], 100), "iterations": rng.integers(3, 8, 200)})
+    assert replicates_per_cell(data.assign(est=rng.normal(size=200), se=rng.uniform(0.9, 1.1, 200))) == {100}
+
+
 @pytest.mark.parametrize("count", [4, 20, 50])
 def test_a_number_that_could_be_either_gets_a_question(count):
     with pytest.raises(simdash.Question) as asked:

@@ -81,7 +81,7 @@ def factor_objection(table: Table, name: Hashable, keys: Keys, replicate: Keys) 
     if table.is_determined(name, keys):
         return None
     if row_splits.stands_for_batch(table, name):
-        return Objection(HINT, f"Each job has its own unround {name!r}, which may be a result of that job.")
+        return Objection(HINT, f"Each job has its own {name!r}, which may be a result of that job.")
     split = split_of(table, name, keys)
     if split.is_designed or (replicate and not table.is_unique((*keys, *replicate))):
         return None

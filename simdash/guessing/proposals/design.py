@@ -230,8 +230,8 @@ def _splits_by_design(table: Table, name: Hashable, keys: Keys) -> bool:
     if row_splits.grade_of(table, name) >= Grade.LOOSE and _follows_the_replicate(table, name, keys):
         return False
     is_measured = row_splits.grade_of(table, name) == Grade.RESULT and table.levels(name) > 20
-    # Rows that are there twice are perfectly balanced too.
-    if is_measured and (_is_of_a_batch(table, name) or table.rows_per_cell((*keys, name)) < 4):
+    # A job's own result comes in blocks as a factor does, and rows that are there twice are perfectly balanced too.
+    if is_measured and (row_splits.batches_that_decide(table, name) or table.rows_per_cell((*keys, name)) < 4):
         return False
     split = split_of(table, name, keys)
     is_designed = split.is_designed or (split.may_be_luck and row_splits.reads_like_settings(table, name))
@@ -247,11 +247,6 @@ def _follows_the_replicate(table: Table, name: Hashable, keys: Keys) -> bool:
         and table.levels(name) > 2
         for number in numbers
     )
-
-
-def _is_of_a_batch(table: Table, name: Hashable) -> bool:
-    """A job's own mean, written on each of its rows, comes in blocks as a factor does."""
-    return any(table.is_determined(name, (batch,)) for batch in row_splits.batch_columns(table))
 
 
 def _fits(table: Table, keys: Keys) -> bool:
