@@ -1,4 +1,4 @@
-"""A Dask cluster of two worker processes, on loopback."""
+"""A Dask cluster on loopback."""
 
 from contextlib import contextmanager
 
@@ -7,7 +7,7 @@ from distributed import Client, LocalCluster
 
 
 @contextmanager
-def local_client(threads_per_worker):
+def local_client(threads_per_worker, workers=2):
     loopback = {
         "host": "127.0.0.1",
         "dashboard_address": None,
@@ -15,7 +15,7 @@ def local_client(threads_per_worker):
     }
     with (
         dask.config.set({"distributed.worker.profile.enabled": False}),  # it samples even an idle worker
-        LocalCluster(n_workers=2, threads_per_worker=threads_per_worker, processes=True, **loopback) as cluster,
+        LocalCluster(n_workers=workers, threads_per_worker=threads_per_worker, processes=True, **loopback) as cluster,
         Client(cluster, set_as_default=False) as running,
     ):
         yield running

@@ -4,16 +4,18 @@ A worker runs trials in its own process until one is lost that way, or a time li
 isolated in a child process.
 """
 
+import threading
 import uuid
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
 
 from simdash.engine.settings import checked_count
-from simdash.errors import SimdashError
+from simdash.errors import SimdashError, SimdashWarning
 from simdash.simulation.chunks import Chunk
 from simdash.simulation.cluster_helpers import run_beside_worker
 from simdash.simulation.isolation import run_isolated_chunk
@@ -26,6 +28,11 @@ _MOST_LOSSES = 3
 _WORKERS_DIE = (
     "Workers keep dying, although the trials run apart from them. The machine is probably out of memory, or "
     "something else ends them. Use fewer workers, and call simulate again."
+)
+_SECONDS_WITHOUT_WORKERS = 60
+_NO_WORKERS = (
+    "The cluster has had no workers for a minute, and the run is waiting for some. They may still be in a queue. If "
+    "none will come, interrupt the run: with out=, the same call resumes it."
 )
 
 
@@ -125,7 +132,8 @@ class Cluster(Backend):
         waiting, losses = dict(enumerate(chunks)), 0
         while before := len(waiting):
             try:
-                self._run_once(waiting, receive)
+                with _warning_without_workers(self.client):
+                    self._run_once(waiting, receive)
             except (KilledWorker, BrokenProcessPool) as error:
                 self.isolates = True
                 losses = losses + 1 if len(waiting) == before else 1
@@ -151,6 +159,27 @@ class Cluster(Backend):
         finally:
             if self.client.status == "running":
                 self.client.cancel([*places, trial])
+
+
+@contextmanager
+def _warning_without_workers(client: Any) -> Iterator[None]:
+    """Dask waits for workers in silence and for ever. That is no error, since a queue may yet bring some."""
+    done, looks = threading.Event(), 10
+
+    def watch() -> None:
+        empty = 0
+        while empty < looks:
+            if done.wait(_SECONDS_WITHOUT_WORKERS / looks):
+                return
+            with suppress(OSError, RuntimeError):  # a lost scheduler is an error in the run itself
+                empty = 0 if client.nthreads() else empty + 1
+        warnings.warn(_NO_WORKERS, SimdashWarning, stacklevel=1)
+
+    threading.Thread(target=watch, name="simdash-workers", daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
 
 
 def backend_for(trial: Trial, seed: int, workers: int, client: Any, timeout: float | None) -> Backend:

@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from functools import partial
 from pathlib import Path
@@ -15,7 +16,9 @@ from scipy import stats
 import simdash
 from simdash import SimdashError, SimdashWarning, simulate
 from simdash.reading import run_files
+from simdash.simulation import backends
 from simdash.simulation.template import write_template
+from tests.cluster import local_client
 from tests.simulation.comparing import assert_same_rows
 from tests.simulation.trials import DESIGN, deadly, moody, slow, steady
 
@@ -43,6 +46,28 @@ def test_a_lost_worker_loses_no_rows(parallel, tmp_path):
     data = simulate(partial(deadly, marker=str(tmp_path / "killed")), DESIGN, 100, **parallel)
     assert (tmp_path / "killed").exists()
     assert_same_rows(data, simulate(steady, DESIGN, 100))
+
+
+def test_a_cluster_without_workers_is_told_of_and_waited_for(monkeypatch):
+    def scale_up_once_told():
+        for _ in range(300):
+            if any(each.category is SimdashWarning for each in told):
+                break
+            time.sleep(0.1)
+        client.cluster.scale(1)
+
+    monkeypatch.setattr(backends, "_SECONDS_WITHOUT_WORKERS", 0.2)
+    with local_client(1, workers=0) as client, pytest.warns(SimdashWarning, match="no workers") as told:
+        threading.Thread(target=scale_up_once_told).start()
+        data = simulate(steady, DESIGN, 20, client=client)
+    assert_same_rows(data, simulate(steady, DESIGN, 20))
+    assert sum(each.category is SimdashWarning for each in told) == 1
+
+
+def test_a_cluster_with_workers_gives_no_warning(client, monkeypatch, recwarn):
+    monkeypatch.setattr(backends, "_SECONDS_WITHOUT_WORKERS", 0.05)
+    simulate(lambda rng: {"x": time.sleep(0.5) or 1}, replicates=2, client=client)
+    assert not [each for each in recwarn if each.category is SimdashWarning]
 
 
 def test_a_trial_that_always_kills_its_worker_stops_the_run():
