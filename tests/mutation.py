@@ -35,7 +35,7 @@ OPERATORS = [
 TESTS = ["tests/parity/test_parity.py", "tests/test_cautions.py", "tests/test_cli.py", "tests/export/test_tables.py"]
 TESTS += [f"tests/{folder}" for folder in (*PACKAGES, "workflow", "preparing", "plots")]
 TESTS += ["tests/dashboard/test_column_map.py", "tests/dashboard/test_drill_down.py", "tests/export/test_formats.py"]
-PYTEST = ["-q", "-p", "no:cacheprovider", "-m", "not reference"]
+PYTEST = ["-q", "-p", "no:cacheprovider", "--timeout=0", "-m", "not reference"]
 PYTEST += ["--ignore", "tests/plots/test_holoviews.py", "--ignore", "tests/plots/test_every_kind.py"]
 HANG_SECONDS = 90
 # Loaded once, and not again for each fault.

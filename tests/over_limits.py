@@ -22,9 +22,9 @@ def read(content):
     simdash.read(io.BytesIO(content if isinstance(content, bytes) else content.encode()))
 
 
-def zstd(content):
-    """It is unpacked through the same loop as gzip, but in a fraction of the time."""
-    return pa.compress(content, "zstd", asbytes=True)
+def six_gigabytes(codec):
+    header, rows = (pa.compress(part, codec, asbytes=True) for part in (b"est\n", b"0\n" * 5_000_000))
+    read(header + rows * 600)
 
 
 def wide(separator):
@@ -68,7 +68,8 @@ def save(**size):
 
 #: For each, what does it and what the refusal must name.
 CASES = {
-    "unpacked": (lambda: read(zstd(b"est\n") + zstd(b"0\n" * 25_000_000) * 120), "MAX_UNPACKED_MB"),
+    "unpacked from gzip": (lambda: six_gigabytes("gzip"), "MAX_UNPACKED_MB"),
+    "unpacked from zstd": (lambda: six_gigabytes("zstd"), "MAX_UNPACKED_MB"),
     "columns": (lambda: wide(","), "20,000 columns is over the limit of 12,000"),
     "columns between spaces": (lambda: wide(" "), "MAX_COLUMNS"),
     "columns in Parquet": (wide_parquet, "MAX_COLUMNS"),
