@@ -70,6 +70,7 @@ def outputs(fresh, folder, is_plain):
             yield extension, text_of(fresh().export(folder / f"table.{extension}", KEY, caption=caption))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("option", OPTIONS)
 def test_every_option_reaches_every_output(option, tmp_path):
     keywords, words = OPTIONS[option]

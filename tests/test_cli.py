@@ -59,6 +59,7 @@ def test_flags_override_the_guess(run):
     assert pd.read_csv(io.StringIO(out)).value.tolist() == pytest.approx(expected.tolist())
 
 
+@pytest.mark.slow
 def test_settings_and_output(run, tmp_path):
     (tmp_path / "w.csv").write_bytes(wide_csv())
     (tmp_path / "view.json").write_bytes(VERSION_1)
@@ -100,6 +101,7 @@ def test_help_and_version(run):
     assert run("--version")[1] == f"simdash {simdash.__version__}\n"
 
 
+@pytest.mark.slow
 def test_summarize_reads_standard_input_and_loads_no_drawing_library():
     code = "import sys; from simdash.cli import main; main(['summarize', '-', '--criteria', 'mean']);"
     code += "sys.exit(str({'panel', 'holoviews', 'bokeh', 'matplotlib'} & set(sys.modules)))"

@@ -1,10 +1,8 @@
 from pathlib import Path
 
-import nbformat
 import pytest
 from jupyter_client import AsyncKernelManager
 from jupyter_core.utils import run_sync
-from nbclient import NotebookClient
 
 pytestmark = pytest.mark.slow
 
@@ -22,6 +20,9 @@ def kernel(tmp_path_factory):
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebook_runs_without_a_warning(path, kernel):
+    import nbformat  # it takes seconds, which the quick tests should not pay
+    from nbclient import NotebookClient
+
     notebook = nbformat.read(path, 4)
     notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f"))
     client = NotebookClient(notebook, km=kernel, timeout=300)

@@ -122,6 +122,7 @@ def test_rounded_results_hide_no_repeated_run():
 
 
 @pytest.mark.parametrize("replicates", [50, 400])
+@pytest.mark.slow
 def test_a_correct_method_in_a_thousand_scenarios_rarely_raises_an_alarm(replicates):
     noisy = [len(alarms(clean(seed, 1000, replicates, "A"))) > 0 for seed in range(10)]
     assert sum(noisy) <= 1

@@ -37,6 +37,7 @@ def test_means_are_paired_on_the_replicates_that_both_have():
 @pytest.mark.parametrize(
     "key", ["bias", "mse", "rmse", "empirical_se", "coverage", "variance_ratio", "median_bias", "trimmed_bias"]
 )
+@pytest.mark.slow
 def test_the_paired_mcse_is_calibrated(key):
     compared = simdash.summarize(pairs(800, 500), **PAIR, resamples=30).compare(key)
     assert compared.mcse.mean() / compared.value.std() == pytest.approx(1, abs=0.1)
@@ -106,6 +107,7 @@ def test_size_adjusted_power_and_its_mcse_are_right():
     assert power.size_adjusted_mcse.mean() / power.size_adjusted.std() == pytest.approx(1, abs=0.12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("factor", "other", "truth"), [("d", "n == 25", 2.486475 / 5), ("n", "d == 0.4", (2.486475 / 0.4) ** 2)]
 )

@@ -66,6 +66,7 @@ def test_only_a_method_that_exceeds_the_bound_is_found_and_ranked_worse():
     assert "adjusted by the Holm method" in summary.methods_text()
 
 
+@pytest.mark.slow
 def test_the_mcses_are_calibrated():
     data = study(1_000, effects=2.5 + np.arange(400) * 1e-9).query("method == 'A'")
     found = summarize(data, **ROLES).familywise("bh").tidy(KEYS).groupby("criterion")

@@ -8,10 +8,11 @@ from tests.browser import driver
 # Not for the whole session: Playwright keeps an event loop running, which other tests would take for a server's.
 @pytest.fixture(scope="package")
 def profile(tmp_path_factory):
-    if not driver.chromium_path():
+    # The headless shell is the same engine without the browser's own windows, and takes less of the processor.
+    if not (program := driver.chromium_path("chromium-headless-shell")):
         pytest.fail("Install Chromium, or name it in SIMDASH_CHROMIUM. `make test-quick` needs none.", pytrace=False)
     (folder := tmp_path_factory.getbasetemp() / "profile").mkdir(exist_ok=True)
-    with driver.profile_in(folder) as running:
+    with driver.profile_in(folder, program) as running:
         yield running
 
 

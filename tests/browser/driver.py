@@ -29,10 +29,8 @@ QUIET = [
 ]
 
 
-def chromium_path():
-    # The headless shell is the same engine without the browser's own windows, and takes less of the processor.
-    names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
-    names.insert(0, os.environ.get("SIMDASH_CHROMIUM", ""))
+def chromium_path(*preferred):
+    names = [os.environ.get("SIMDASH_CHROMIUM", ""), *preferred, "chromium", "chromium-browser", "google-chrome"]
     return next(filter(None, map(shutil.which, names)), None)
 
 
@@ -45,11 +43,11 @@ def chromium():
 
 
 @contextmanager
-def profile_in(folder):
+def profile_in(folder, program):
     """A browser for many short visits. Only a profile on disk keeps compiled scripts, and optimising never pays."""
     flags = [*QUIET, "--disable-gpu", "--js-flags=--no-turbofan --no-maglev"]
     with sync_playwright() as playwright:
-        context = playwright.chromium.launch_persistent_context(folder, executable_path=chromium_path(), args=flags)
+        context = playwright.chromium.launch_persistent_context(folder, executable_path=program, args=flags)
         yield context
         context.close()
 

@@ -2,7 +2,6 @@
 
 from contextlib import contextmanager
 
-import nbformat
 from playwright.sync_api import expect
 
 from tests.browser import driver
@@ -82,6 +81,8 @@ class Notebook:
 
 
 def write(path, cells):
+    import nbformat  # it takes seconds, which the quick tests should not pay
+
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
     notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, path)

@@ -4,6 +4,8 @@ from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import parse_qs
 
+import pytest
+
 from simdash.dashboard.connection import Greeting
 from simdash.dashboard.served_page import ServedPage
 from tests.dashboard.test_preparing import JOIN, KEEP, add
@@ -21,6 +23,7 @@ def visitor(link=None):
     return User(page.dashboard), address
 
 
+@pytest.mark.slow
 def test_ten_visitors_see_only_their_own_data():
     users = [visitor()[0] for _ in range(10)]
     for number, user in enumerate(users):

@@ -6,6 +6,8 @@ import pytest
 
 import simdash
 
+pytestmark = pytest.mark.slow
+
 CELLS, REPLICATES = 2000, 1000
 
 

@@ -190,6 +190,7 @@ def test_a_factor_left_out_is_warned_about():
         simdash.summarize(simdash.example("welch"), estimate="estimate", method="method", by="mean_diff")
 
 
+@pytest.mark.slow
 def test_computing_loads_no_drawing_library():
     code = (
         "import sys, simdash; data = simdash.example('welch');"

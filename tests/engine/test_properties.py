@@ -99,6 +99,7 @@ def test_an_option_changes_only_what_it_should(option, values, mcses):
     assert changed("mcse") == set(values.split()) | set(mcses.split())
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(st.sampled_from("ab"), st.integers(0, 1), *[st.floats() | st.sampled_from([0.0, 1.0])] * 3),

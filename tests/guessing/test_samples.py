@@ -97,6 +97,7 @@ def test_right_with_no_typing(name):
     assert summary.columns["column"].tolist() == list(quietly(simdash.read, path_of(name)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RIGHT)
 def test_flags_code_and_saved_view_give_the_same_reading(name, capfd):
     source = Source.given(str(path_of(name)))

@@ -74,6 +74,7 @@ def test_on_the_reference_files(reference, case):
 @pytest.mark.parametrize(
     "design", ["no methods", "no factors", "empty cell", "one replicate", "constant", "a method always fails"]
 )
+@pytest.mark.slow
 def test_on_awkward_designs(design, kind):
     if design == "no methods" and kind in PAIRED:
         with pytest.raises(simdash.SimdashError, match="needs a method column"):

@@ -18,6 +18,8 @@ from simdash.plots.kinds import KINDS
 from tests.plots.drawn import figures_of, frame_of, marks_of
 from tests.studies import ALL_ROLES, scene, study
 
+pytestmark = pytest.mark.slow
+
 MAIN = ["line", "box", "heatmap"]
 
 
@@ -48,7 +50,6 @@ def same_as_the_page(summary, criteria, **view):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.slow
 def test_the_page_shows_the_same_marks(summary, kind):
     same_as_the_page(summary, "coverage", kind=kind, where={"n": 20} if KINDS[kind].needs is not None else {})
 
@@ -190,7 +191,6 @@ def test_inverted_axes_keep_their_labels(summary):
 
 
 @pytest.mark.parametrize("kind", MAIN)
-@pytest.mark.slow
 def test_a_copy_is_drawn_alike(summary, kind):
     plot = summary.plot("bias", kind=kind)
     twin, drawn = copy.deepcopy(plot), figures_of(hv.render(plot, backend="bokeh"))
@@ -198,7 +198,6 @@ def test_a_copy_is_drawn_alike(summary, kind):
     assert list(map(marks_of, figures_of(hv.render(twin, backend="bokeh")))) == list(map(marks_of, drawn))
 
 
-@pytest.mark.slow
 def test_panes_and_holoviews_files(summary, tmp_path):
     plot = summary.plot("bias")
     assert len(list(pn.panel(plot).get_root().select({"type": models.Plot}))) == len(plot)

@@ -109,6 +109,7 @@ def random_formula(rng, depth):
     )
 
 
+@pytest.mark.slow
 def test_any_formula_gives_a_column_or_a_clear_error():
     rng, columns = random.Random(1), 0
     for _ in range(2_000):

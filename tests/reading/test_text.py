@@ -264,6 +264,7 @@ def test_floats_are_read_exactly(values, marks):
 PIECES = [*",;\t |\n\n\n\r\"'#[]{}:\\", "1", "0.5", "1,5", "-", "e9", "NA", "est", "method", "é", "<", "\ufeff", "٣"]
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     st.one_of(

@@ -12,6 +12,8 @@ from simdash.simulation.examples import EXAMPLES
 from simdash.simulation.studies import cluster_trial, logistic
 from tests.studies import scene
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def summary(name, replicates=None):

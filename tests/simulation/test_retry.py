@@ -97,6 +97,7 @@ def test_rows_of_two_earlier_versions_keep_their_warning(tmp_path):
         simdash.read(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_stop_at_any_write_of_a_retry_loses_nothing_and_doubles_nothing(tmp_path, monkeypatch):
     before, right = simulate(BUGGY, DESIGN, 25, out=tmp_path / "run"), simulate(steady, DESIGN, 25)
     copies, sync = [], os.fsync

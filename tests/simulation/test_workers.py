@@ -7,10 +7,8 @@ import time
 from functools import partial
 from pathlib import Path
 
-import nbformat
 import psutil
 import pytest
-from nbclient import NotebookClient
 from scipy import stats
 
 import simdash
@@ -139,6 +137,9 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 
 def test_a_function_from_a_notebook_runs_on_workers_with_a_progress_bar(tmp_path):
+    import nbformat  # it takes seconds, which the quick tests should not pay
+    from nbclient import NotebookClient
+
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(STUDY)])
     outputs = NotebookClient(notebook, timeout=120).execute(cwd=tmp_path).cells[0].outputs
     text = {name: "".join(each.text for each in outputs if each.name == name) for name in ("stdout", "stderr")}

@@ -112,6 +112,7 @@ def test_the_code_reads_reshapes_and_gives_the_same_plot_and_table(user, tmp_pat
     assert run_code(user).value.tolist() == pd.read_csv(io.BytesIO(user.download("Download CSV"))).value.tolist()
 
 
+@pytest.mark.slow
 def test_the_code_of_every_kind_gives_its_plot(user):
     user.unfold().set("Show the code", True)
     assert user.dashboard._session.state.code.endswith('\nsummary.plot("bias")')
