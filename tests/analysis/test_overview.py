@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -105,3 +107,4 @@ def test_a_few_bad_cells_among_many_categories_are_not_the_whole_design(bad):
     table = pd.DataFrame({"site": [f"s{n}" for n in range(25)], "bias": [0.5] * bad + [0.0] * (25 - bad), "se": 0.01})
     findings = simdash.from_summary(table, by="site", criteria={"bias": ("bias", "se")}).overview().findings
     assert findings[["region", "scenarios", "value"]].to_numpy().tolist() == [["site = s0", 1, 0.5]]
+    assert re.findall(r"same is found in (\d+) other", findings.message[0]) == {1: [], 3: ["2"]}[bad]

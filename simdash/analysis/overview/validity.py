@@ -70,11 +70,12 @@ class _Search:
         if region.holds.any() and can_miss[region.holds].all() and not self._rests_on_few(sign, region, is_off, error):
             pooled = sign * self.miss[region.holds].sum() / np.sqrt(np.sum(error[region.holds] ** 2))
             if is_off[region.holds].any() and (pooled > _CLEAR_MCSES or self.aspect.is_failures):
-                return self._in_words(sign, region, error)
+                return self._in_words(sign, region, error, is_off)
             if pooled > critical and self._can_pool(region):
-                return self._in_words(sign, region, error)
+                return self._in_words(sign, region, error, is_off)
         if is_off.any():
-            return self._in_words(sign, self.regions.only(int(np.where(is_off, sign * self.miss, 0).argmax())), error)
+            worst = int(np.where(is_off, sign * self.miss, 0).argmax())
+            return self._in_words(sign, self.regions.only(worst), error, is_off)
         return None
 
     def _rests_on_few(self, sign: int, region: Region, is_off: Mask, error: Floats) -> bool:
@@ -112,7 +113,7 @@ class _Search:
         is_cautious = (self.criterion.is_coverage and sign > 0) or (self.criterion.is_rejection and sign < 0)
         return min(size, 1 + size / 100) if is_cautious else size  # that costs efficiency, and misleads nobody
 
-    def _in_words(self, sign: int, region: Region, error: Floats) -> Finding:
+    def _in_words(self, sign: int, region: Region, error: Floats, is_off: Mask) -> Finding:
         """The finding for a region that misses the target, with its mean, its worst cell and its main factor."""
         results, aspect, cells, count = self.results, self.aspect, self.results.cells, int(region.holds.sum())
         worst = int(np.where(region.holds, sign * self.miss, -np.inf).argmax())
@@ -136,6 +137,8 @@ class _Search:
             place = cells.describe(self.own[worst], cells.take(self.own).varying(cells.by))
             at_worst = number_with_mcse(self.scores.value[worst], self.scores.mcse[worst])[0]
             rest.append(f"The worst is {at_worst}, at {place}.")
+        if others := int((is_off & ~region.holds).sum()):
+            rest.append(f"The same is found in {counted(others, 'other scenario')}.")
         if driver is not None:
             rest.append(f"It depends most on {cells[driver].shown_name}.")
         factors = region.factors if driver is None else tuple(dict.fromkeys([driver, *region.factors]))
