@@ -36,7 +36,7 @@ class Uploader(JSComponent):
     piece_size = param.Integer(default=3_000_000)
 
     heading = param.String(default="Open your results file")
-    hint = param.String(default="or drop it or its folder here: CSV, Excel, R, Stata, …")
+    hint = param.String(default="or drop it or its folder here: CSV, Excel, R, Stata,\N{NO-BREAK SPACE}…")
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     _stylesheets: ClassVar[list[str]] = [_CSS]
