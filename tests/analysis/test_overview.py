@@ -108,3 +108,10 @@ def test_a_few_bad_cells_among_many_categories_are_not_the_whole_design(bad):
     findings = simdash.from_summary(table, by="site", criteria={"bias": ("bias", "se")}).overview().findings
     assert findings[["region", "scenarios", "value"]].to_numpy().tolist() == [["site = s0", 1, 0.5]]
     assert re.findall(r"same is found in (\d+) other", findings.message[0]) == {1: [], 3: ["2"]}[bad]
+
+
+@pytest.mark.parametrize(("bias", "word"), [(0.5, "upward"), (-0.5, "downward")])
+def test_a_bias_is_told_with_its_direction(bias, word):
+    table = pd.DataFrame({"n": [10, 20], "bias": bias, "se": 0.01})
+    (message,) = simdash.from_summary(table, by="n", criteria={"bias": ("bias", "se")}).overview().findings.message
+    assert message.startswith(f"The estimates are biased {word} across the design")

@@ -23,7 +23,7 @@ def test_a_folder_is_split_joined_and_filtered_and_a_workspace_opens_on_its_resu
     visitor.type("Keep the rows where", "n <= 40")
     visitor.press("Add the step")
     visitor.sees("16 of 32 rows")
-    visitor.page.wait_for_url("**keep**")
+    visitor.page.wait_for_url(lambda url: "keep" in url)
 
     visitor.upload(INPUTS / "r" / "more" / "design_beside_matrix.RData")
     visitor.sees("12 replicates per cell")

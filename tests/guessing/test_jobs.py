@@ -71,7 +71,7 @@ def test_one_on_which_the_results_depend_is_the_factor(count):
     assert simdash.guess(jobs(count, "calib", effect=5))["by"] == ["n", "calib"]
 
 
-@pytest.mark.parametrize(("name", "values"), [("rho", [0.1234, 0.5678, 0.7071]), ("calib", [0.1, 0.25, 0.7])])
+@pytest.mark.parametrize(("name", "values"), [("rho", [0.1234, 0.5678, 0.7071]), ("calib", [0.1, 0.125, 0.7])])
 def test_a_factors_name_or_round_values_settle_it(name, values):
     data = jobs(3, name)
     assert simdash.guess(data.assign(**{name: np.array(values)[data["job"] - 1]}))["by"] == ["n", name]
