@@ -10,7 +10,7 @@ import pandas as pd
 
 from simdash import column_names as names
 from simdash.common.codes import Codes, codes_of, count, crossed, differs_in_cell
-from simdash.guessing.column_facts import Keys, Table, remembered
+from simdash.guessing.column_facts import Floats, Keys, Table, remembered
 from simdash.preparing import criterion_names
 
 _CELLS_INSPECTED = 3
@@ -173,7 +173,13 @@ def _is_laid_out(table: Table, name: Hashable, batch: Hashable) -> bool:
     """Whether the jobs take the values in order, or share them equally, as they do the levels of a factor."""
     first_rows = np.unique(table.codes(batch), return_index=True)[1]
     jobs_per_value = np.bincount(table.codes(name)[first_rows])
-    return _is_sorted(table, name) or bool(1 < jobs_per_value.min() == jobs_per_value.max())
+    if jobs_per_value.min() == jobs_per_value.max() and (jobs_per_value.min() > 1 or _is_ladder(table, name)):
+        return True
+    if table.is_numeric(batch):  # the rows may have been shuffled since
+        by_job = first_rows[np.argsort(table.numbers(batch)[first_rows])]
+        if _rises_or_falls(table.numbers(name)[by_job]):
+            return True
+    return _is_sorted(table, name)
 
 
 def may_be_drawn_setting(table: Table, name: Hashable) -> bool:
@@ -288,7 +294,11 @@ def _is_patterned(table: Table, name: Hashable) -> bool:
 
 def _is_sorted(table: Table, name: Hashable) -> bool:
     """Whether the values, as they first come, rise or fall all the way."""
-    steps = np.diff(pd.unique(table.finite(name)))
+    return _rises_or_falls(table.numbers(name))
+
+
+def _rises_or_falls(values: Floats) -> bool:
+    steps = np.diff(pd.unique(values[~np.isnan(values)]))
     return bool((steps > 0).all() or (steps < 0).all())
 
 

@@ -46,6 +46,12 @@ def test_times_that_the_jobs_take_in_order_or_share_equally_are_a_factor(times):
     assert simdash.guess(timed(times))["by"] == ["n", "time"]
 
 
+def test_many_times_are_a_factor_in_shuffled_rows_and_in_equal_steps():
+    rng = np.random.default_rng(1)
+    assert simdash.guess(timed([n * n for n in range(1, 16)]).sample(frac=1, random_state=rng))["by"] == ["n", "time"]
+    assert simdash.guess(timed(rng.permutation(15) * 5 + 5))["by"] == ["n", "time"]
+
+
 @pytest.mark.parametrize("times", [[5, 1, 10], [5, 1, 10, 5, 5, 1], [7, 3, 12, 5, 9, 4, 11, 2, 8, 6, 10, 15]])
 def test_a_few_round_times_in_no_pattern_get_a_question(times):
     with pytest.raises(simdash.Question):
