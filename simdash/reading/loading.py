@@ -96,7 +96,7 @@ def load(
     if (frame := _in_memory(source)) is not None:
         if table is not None:
             raise SimdashError(f"This is one table already, so {table!r} cannot be chosen from it.")
-        data = exact_levels(clean(frame, notes))
+        data = exact_levels(clean(frame, notes, decimal))
         return Loaded(data, (*notes, *text_notes(data)))
 
     files = gather_runs(files_of(source, notes), notes)
@@ -209,7 +209,7 @@ def _load_files(files: list[File], options: Options, progress: Progress | None, 
             part = read_table(file.name, content, archive, own)
             options = replace(options, usual_table=options.usual_table or part.table)
             own_notes = list(part.notes)
-            parts[file.name] = replace(part, data=clean(part.data, own_notes), notes=tuple(own_notes))
+            parts[file.name] = replace(part, data=clean(part.data, own_notes, options.decimal), notes=tuple(own_notes))
             if not alone and len(part.data):
                 copies[hashlib.sha1(content, usedforsecurity=False).digest()].append(file.name)
         except SeveralTables:

@@ -11,13 +11,14 @@ from simdash import limits
 from simdash.common.pandas_versions import TEXT
 from simdash.reading.shapes.flattening import unnest
 from simdash.reading.text.column_types import as_text, typed_cells
+from simdash.reading.text.printed_cells import with_printed_numbers
 
 _UNNAMED = re.compile(r"|Unnamed: \d+|\.\.\.\d+")
 _MOST_LEVELS = 200
 
 
-def clean(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A new table with a plain index, unique names and no nested cells."""
+def clean(table: pd.DataFrame, notes: list[str], decimal: str | None = None) -> pd.DataFrame:
+    """A new table with a plain index, unique names, no nested cells, and printed cells as numbers."""
     limits.COLUMNS.check_count(table.shape[1], "A table")
     if isinstance(table.columns, pd.MultiIndex):
         flat = ["_".join(filter(None, map(as_text, parts))) for parts in table.columns]
@@ -34,7 +35,7 @@ def clean(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         column = table[name]
         if (plain := _plain(column, notes)) is not column:
             table[name] = plain
-    return table
+    return with_printed_numbers(table, decimal, notes)
 
 
 def _named(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

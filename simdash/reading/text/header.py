@@ -15,6 +15,7 @@ from simdash.common.numeric import MISSING_MARKS
 from simdash.common.wording import counted
 from simdash.errors import SimdashError
 from simdash.reading.text.column_types import ESCAPED, NUMBER_LIKE, matches
+from simdash.reading.text.printed_cells import is_printed
 
 Row = Sequence[str]
 HEAD_ROWS = 300
@@ -34,9 +35,9 @@ class Header:
 
 
 def is_number(cell: str) -> bool:
-    """Whether a cell reads as a number in any notation, such as "0,5", "<0.001" or "(1.5)"."""
+    """Whether a cell reads as a number in any notation, such as "0,5", "<0.001", "(1.5)" or "3.6 (2.9, 4.7)"."""
     plain = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
-    return len(cell) < 400 and bool(_NUMBER_LIKE.match(plain.removesuffix("-").strip("()")))
+    return len(cell) < 400 and (bool(_NUMBER_LIKE.match(plain.removesuffix("-").strip("()"))) or is_printed(cell))
 
 
 def is_comment(row: Row) -> bool:
