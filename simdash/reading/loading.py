@@ -21,6 +21,7 @@ from simdash.reading.file_sets import Header, gap_notes, names_a_set, studies, t
 from simdash.reading.formats import archives, arrays
 from simdash.reading.formats.binary import from_arrow
 from simdash.reading.formats.detection import Loaded, Options, read_table
+from simdash.reading.job_logs import Text, logs_among, may_be_log
 from simdash.reading.partitions import is_setting, partition_keys, with_settings
 from simdash.reading.runs.folder import gather_runs, load_run
 from simdash.reading.runs.manifest import Manifest
@@ -33,6 +34,7 @@ from simdash.reading.text.text_notes import text_notes
 
 Progress = Callable[[int, int], object]
 _MOST_NOTES = 30
+_PROBED_BYTES = 1_000
 
 
 def read(
@@ -186,7 +188,9 @@ def _load_files(files: list[File], options: Options, progress: Progress | None, 
     waiting = deque(files)
     parts: dict[str, Loaded] = {}
     failures: dict[str, SimdashError] = {}
+    texts: dict[str, Text] = {}
     copies = defaultdict(list)
+    asked_for = options.table or ""
     while waiting:
         file = waiting.popleft()
         alone = not (waiting or parts or failures)
@@ -206,6 +210,9 @@ def _load_files(files: list[File], options: Options, progress: Progress | None, 
                 options, own = replace(options, table=None), replace(own, table=None)
             if file.name in parts:
                 raise SimdashError("Another file has the same name. Rename one of them.")
+            is_text = archive is None and b"\0" not in content[:_PROBED_BYTES]
+            if not alone and is_text and may_be_log(file.name):
+                texts[file.name] = Text.of(content)
             part = read_table(file.name, content, archive, own)
             options = replace(options, usual_table=options.usual_table or part.table)
             own_notes = list(part.notes)
@@ -216,7 +223,9 @@ def _load_files(files: list[File], options: Options, progress: Progress | None, 
             raise
         except Question as question:
             asked = f"Cannot read {file.name}. {question.asked}"
-            raise Question(asked, question.options, question.readings, question.evidence) from None
+            failures[file.name] = Question(asked, question.options, question.readings, question.evidence)
+            if file.name not in texts:  # nobody is asked about the encoding of a log
+                raise failures[file.name] from None
         except OverLimit as error:
             raise SimdashError(f"Cannot read {file.name}. {error}") from None
         except SimdashError as error:
@@ -224,21 +233,43 @@ def _load_files(files: list[File], options: Options, progress: Progress | None, 
         if progress is not None:
             done = len(parts) + len(failures)
             progress(done, done + len(waiting))
-    # Arrays often lie beside the results, as the data that a study drew from.
-    if any(extension(name) not in ARRAYS for name in parts):
-        for name in [name for name in failures if extension(name) in ARRAYS]:
-            notes.append(f"Passed over {name}. {failures.pop(name)}")
-    if failures:
-        (name, first), *others = failures.items()
-        more = f" {counted(len(others), 'other file')} cannot be read either: {listed(dict(others), most=20)}."
-        raise SimdashError(f"Cannot read {name}. {first}{more if others else ''}") from first.__cause__
+    # Whoever asks for a log by name gets it, and those like it.
+    kinds = {extension(file.name) for file in files if names_a_set(asked_for, [file])}
+    texts = {name: text for name, text in texts.items() if name not in parts or extension(name) not in kinds}
+    _pass_over(parts, failures, texts, notes)
+    _raise_failures(failures)
     notes += [
         f"{listed(same)} have the same content. If jobs shared a seed, their replicates count more than once "
         "and the Monte Carlo errors are too small."
         for same in copies.values()
-        if len(same) > 1
+        if len(same) > 1 and same[0] in parts
     ][:3]
     return parts
+
+
+def _pass_over(
+    parts: dict[str, Loaded], failures: dict[str, SimdashError], texts: Mapping[str, Text], notes: list[str]
+) -> None:
+    """Take the files that only lie beside the results out of `parts` and `failures`, with a note."""
+    if logs := logs_among(texts, {name: part.data for name, part in parts.items()}):
+        notes.append(f"Passed over {counted(len(logs), 'text file')} with no table of results: {listed(logs)}.")
+    for name in logs:
+        parts.pop(name, None)
+        failures.pop(name, None)
+    # Arrays often lie beside the results, as the data that a study drew from.
+    if any(extension(name) not in ARRAYS for name in parts):
+        for name in [name for name in failures if extension(name) in ARRAYS]:
+            notes.append(f"Passed over {name}. {failures.pop(name)}")
+
+
+def _raise_failures(failures: Mapping[str, SimdashError]) -> None:
+    for failure in failures.values():
+        if isinstance(failure, Question):
+            raise failure
+    if failures:
+        (name, first), *others = failures.items()
+        more = f" {counted(len(others), 'other file')} cannot be read either: {listed(dict(others), most=20)}."
+        raise SimdashError(f"Cannot read {name}. {first}{more if others else ''}") from first.__cause__
 
 
 def _load_run(content: bytes | str, chunks: tuple[File, ...], options: Options, progress: Progress | None) -> Loaded:

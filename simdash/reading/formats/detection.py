@@ -22,6 +22,7 @@ from simdash.reading.shapes.finding_tables import tables_in
 from simdash.reading.sources import NO_PICKLE, PICKLES, extension
 from simdash.reading.text.decoding import to_utf8
 from simdash.reading.text.delimited import read_delimited
+from simdash.reading.text.logs import unless_error_log
 from simdash.reading.text.markdown import is_markdown, markdown_tables
 
 
@@ -132,7 +133,8 @@ def _format(
         return "JSON", partial(json_tables, text, options.decimal, budget, notes)
     if is_markdown(text):
         return "", partial(markdown_tables, text, options.decimal, notes)
-    return "", lambda: {"": OfferedTable(partial(read_delimited, text, options.decimal, notes))}
+    delimited = partial(read_delimited, text, options.decimal, notes)
+    return "", lambda: {"": OfferedTable(partial(unless_error_log, delimited, text))}
 
 
 @contextmanager
