@@ -16,7 +16,7 @@ from simdash.common.progress import is_watched
 from simdash.common.wording import counted, listed
 from simdash.errors import Question, SimdashError, SimdashWarning
 from simdash.limits import OverLimit
-from simdash.reading.choosing_table import SeveralTables, choose
+from simdash.reading.choosing_table import SeveralTables, choose, opened_note, shape_of
 from simdash.reading.file_sets import Header, gap_notes, names_a_set, studies, title_of, without_copies
 from simdash.reading.formats import archives, arrays
 from simdash.reading.formats.binary import from_arrow
@@ -28,6 +28,7 @@ from simdash.reading.runs.manifest import Manifest
 from simdash.reading.sources import ARRAYS, File, extension, files_of
 from simdash.reading.stacking import stack
 from simdash.reading.table_cleanup import clean, exact_levels
+from simdash.reading.table_contents import Candidate
 from simdash.reading.text.decoding import check_encoding
 from simdash.reading.text.plain_csv import read_plain
 from simdash.reading.text.text_notes import text_notes
@@ -119,17 +120,38 @@ def load(
     filled = _with_factors(filled, {file.name: file.path for file in files}, notes)
     if len(parts) == 1:
         return _gathered(filled, notes, is_named=False)
-    headers = {name: Header.of(part.data) for name, part in filled.items()}
+    return _one_study(filled, table, notes)
+
+
+def _one_study(parts: Mapping[str, Loaded], table: str | None, notes: list[str]) -> Loaded:
+    """The set of like files that `table` names, or else the one that reads as results."""
+    headers = {name: Header.of(part.data) for name, part in parts.items()}
     sets = {title_of(own): own for own in studies(headers)}
     chosen = table if table in sets else next(iter(sets))
-    if len(sets) > 1 and table not in sets:
-        tables = {title: stack({name: filled[name].data for name in own}).iloc[:, :-1] for title, own in sets.items()}
-        chosen = choose("This set of files", tables, {}, notes)
-    kept = without_copies({name: filled[name].data for name in sets[chosen]}, headers[sets[chosen][0]].results, notes)
-    own = {name: filled[name] for name in kept}
+    rivals: list[str] = []
+    shapes = {}
+    if len(sets) > 1:
+        tables = {title: stack({name: parts[name].data for name in own}).iloc[:, :-1] for title, own in sets.items()}
+        shapes = {title: shape_of(data) for title, data in tables.items()}
+        if table not in sets:
+            chosen, rivals, note = choose("This set of files", [Candidate(*pair) for pair in tables.items()])
+            rivals = [] if table else rivals
+            if note and not rivals:
+                notes.append(note)
+    kept = without_copies({name: parts[name].data for name in sets[chosen]}, headers[sets[chosen][0]].results, notes)
+    own = {name: parts[name] for name in kept}
     notes += gap_notes({name: headers[name] for name in own})
     loaded = _gathered(own, notes, is_named=len(sets) == 1 or len(own) > 1)
-    return replace(loaded, tables=tuple(sets), table=chosen) if len(sets) > 1 else loaded
+    if len(sets) == 1:
+        return loaded
+    shapes[chosen] = shape_of(loaded.data)
+    return replace(_without_choice(loaded), tables=tuple(sets), table=chosen, rivals=tuple(rivals), shapes=shapes)
+
+
+def _without_choice(loaded: Loaded) -> Loaded:
+    """For where the tables within the files cannot be chosen. A note takes the place of the rivals."""
+    note = [opened_note(loaded.table, loaded.rivals)] if loaded.table and loaded.rivals else []
+    return replace(loaded, notes=(*loaded.notes, *note), tables=(), table=None, rivals=(), shapes={})
 
 
 def _with_factors(parts: dict[str, Loaded], paths: Mapping[str, Path | None], notes: list[str]) -> dict[str, Loaded]:
@@ -168,9 +190,12 @@ def _gathered(parts: Mapping[str, Loaded], notes: list[str], *, is_named: bool) 
         notes += text_notes(data.iloc[:, :-1], files=data.iloc[:, -1])
     else:
         notes += text_notes(data)
-    if len({part.table for part in parts.values()}) > 1:  # no one name would choose it in every file
-        first = replace(first, tables=(), table=None)
-    return replace(first, data=data, notes=tuple(notes))
+    # Only the first file's other tables were read.
+    where = f", in {next(iter(parts))}" if len(parts) > 1 else ""
+    shapes = {name: shape_of(data) if name == first.table else shape + where for name, shape in first.shapes.items()}
+    loaded = replace(first, data=data, notes=tuple(notes), shapes=shapes)
+    is_one_table = len({part.table for part in parts.values()}) == 1  # or no one name would choose it in every file
+    return loaded if is_one_table else _without_choice(loaded)
 
 
 def _in_memory(source: Any) -> pd.DataFrame | None:

@@ -10,10 +10,9 @@ from typing import Any
 
 import pandas as pd
 
-from simdash import limits
-from simdash.errors import SimdashError, unknown
+from simdash.errors import SimdashError
 from simdash.reading.budget import Budget
-from simdash.reading.choosing_table import choose
+from simdash.reading.file_tables import open_table
 from simdash.reading.formats import arrays, binary, workbooks
 from simdash.reading.formats.json_files import is_json, json_tables
 from simdash.reading.formats.r.files import is_r, r_tree
@@ -48,6 +47,10 @@ class Loaded:
     table: str | None = None  # the one that was read
     seed: int | None = None  # if the table is a run of `simulate`
     beside: Mapping[Hashable, Any] = field(default_factory=dict)  # the single values beside the table
+    #: If no table was asked for, the others that could well be the results instead, the likeliest first.
+    rivals: tuple[str, ...] = ()
+    #: Words such as "120 rows and the columns a and b", for each named table that was read.
+    shapes: Mapping[str, str] = field(default_factory=dict)
 
 
 def read_table(name: str, content: bytes, archive: zipfile.ZipFile | None, options: Options) -> Loaded:
@@ -55,40 +58,16 @@ def read_table(name: str, content: bytes, archive: zipfile.ZipFile | None, optio
     notes: list[str] = []
     kind, find = _format(name, content, archive, options, notes)
     with _reported(kind):
-        tables = find()
-        limits.TABLES.check_count(len(tables), "A file")
-        wanted = options.table or (options.usual_table if options.usual_table in tables else None)
-        read: dict[str, tuple[pd.DataFrame, list[str]]] = {}
-        if wanted not in tables:
-            read = _read_each(tables, notes)
-            if wanted is None:
-                data = {title: table for title, (table, _) in read.items()}
-                forms = {title: tables[title].form for title in read}
-                wanted = choose(name, data, forms, notes) if len(read) > 1 else next(iter(read))
-        names = tuple(filter(None, tables))
-        if wanted not in tables:
-            if not names:
-                raise SimdashError(f"It holds one table with no name, so {wanted!r} cannot be chosen.")
-            raise unknown("table", wanted, names)
-        table, own_notes = read.get(wanted) or (tables[wanted].read(), [])
-        return Loaded(table, (*notes, *own_notes), names, wanted or None, beside=tables[wanted].beside)
-
-
-def _read_each(tables: Tables, notes: list[str]) -> dict[str, tuple[pd.DataFrame, list[str]]]:
-    """Each whole table with its own notes. One that cannot be read is an error only if no other can be."""
-    read, failures = {}, {}
-    wholes = {name: offer for name, offer in tables.items() if not offer.is_part} or dict(tables)
-    for name, offer in wholes.items():
-        start = len(notes)
-        try:
-            read[name] = offer.read(), notes[start:]
-        except SimdashError as error:
-            failures[name] = error
-        del notes[start:]
-    if failures and not any(len(table) for table, _ in read.values()):
-        raise next(iter(failures.values()))
-    notes += [f"The table {name!r} cannot be read. {error}" for name, error in failures.items()]
-    return {name: own for name, own in read.items() if own[0].size} or dict(list(read.items())[:1])
+        opened = open_table(name, find(), options.table, options.usual_table, notes)
+    return Loaded(
+        opened.data,
+        tuple(notes),
+        opened.tables,
+        opened.table,
+        beside=opened.offer.beside,
+        rivals=opened.rivals,
+        shapes=opened.shapes,
+    )
 
 
 def _format(

@@ -54,12 +54,12 @@ def workbook_tables(content: bytes, decimal: str | None, notes: list[str]) -> Ta
         header = headers.find_header(head, len(head[0]))
         if header is None:
             continue
-        body = head[header.start :]
+        body, cells = head[header.start :], sheet.height * sheet.width
         if len(head[0]) == 1 and len(body) > 1 and all(re.search(r"\d[,;\t]|[,;\t]-?\d", row[0]) for row in body):
-            tables[about.name] = OfferedTable(partial(_unsplit, sheet, decimal, notes))
+            tables[about.name] = OfferedTable(partial(_unsplit, sheet, decimal, notes), cells=cells)
         else:
             is_table = header.row is not None and any(headers.is_number(cell) for row in body for cell in row)
-            offer = OfferedTable(partial(_frame, sheet, head, header, decimal, notes))
+            offer = OfferedTable(partial(_frame, sheet, head, header, decimal, notes), cells=cells)
             if is_table:
                 tables[about.name] = offer
             else:

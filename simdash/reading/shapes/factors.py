@@ -17,19 +17,20 @@ from simdash.reading.shapes.name_meanings import holds_results, unround_count
 
 #: The place in a list of data frames.
 PART = "part"
-_MANY = 50
+MANY = 50
 _AVERAGES = ("mean", "median", "trimmed", "winsorized", "huber")
 
 
-def as_table(rows: Rows, name: str, notes: list[str]) -> pd.DataFrame:
-    """`name` is that of the whole, and of its values if they have none of their own."""
+def as_table(rows: Rows, name: str, notes: list[str], many: int = MANY) -> pd.DataFrame:
+    """`name` is that of the whole, and of its values if they have none of their own. `many` items are replicates."""
     columns = [((name or "value") if title == UNNAMED else title, own) for title, own in rows.columns]
     taken: set[Hashable] = {title for title, _ in columns}
     factors: list[tuple[Hashable, Any]] = []
     last: list[tuple[Hashable, Any]] = []
     positions, is_invented = 0, False
     keys = _needed(rows)
-    replicates = None if any(names.is_score(title) or names.is_replicate(title) for title in taken) else _longest(keys)
+    is_summary_or_numbered = any(names.is_score(title) or names.is_replicate(title) for title in taken)
+    replicates = None if is_summary_or_numbered else _longest(keys, many)
     for key in keys:
         title, values = _factor(key)
         if key is replicates:
@@ -54,10 +55,10 @@ def as_table(rows: Rows, name: str, notes: list[str]) -> pd.DataFrame:
     return table.set_axis([title for title, _ in columns], axis="columns")
 
 
-def _longest(keys: list[Key]) -> Key | None:
+def _longest(keys: list[Key], many: int) -> Key | None:
     """The dimension without names that is so much longer than the others that it must number the replicates."""
     sizes = sorted((int(key.places.max()) + 1 for key in keys), reverse=True)
-    if not keys or sizes[0] < _MANY or 2 * sum(sizes[1:2]) > sizes[0]:
+    if not keys or sizes[0] < many or 2 * sum(sizes[1:2]) > sizes[0]:
         return None
     return next((k for k in keys if k.places.max() + 1 == sizes[0] and k.labels is None and not k.title), None)
 

@@ -1,7 +1,7 @@
 """The tables that a workspace or a nested file offers, each with the settings and the design that lie beside it."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -13,18 +13,20 @@ from simdash import column_names as names
 from simdash.common.wording import listed
 from simdash.errors import SimdashError
 from simdash.reading.budget import Budget
-from simdash.reading.offered_tables import OfferedTable, Tables
+from simdash.reading.offered_tables import WHOLE, OfferedTable, Tables
 from simdash.reading.shapes import name_meanings
-from simdash.reading.shapes.factors import PART, as_table
+from simdash.reading.shapes.bundles import bundles, surface_bundles
+from simdash.reading.shapes.factors import MANY, PART, as_table
 from simdash.reading.shapes.flattening import Flattener
+from simdash.reading.shapes.like_tables import SIDE_BY_SIDE
 from simdash.reading.shapes.long_rows import Key, Rows, standing, taken
-from simdash.reading.shapes.nodes import Block, Frame, Group, Node, Other, array_of
+from simdash.reading.shapes.nodes import Block, Frame, Group, Node, Other, array_of, extent
 
-_SETTINGS = frozenset(
-    "condition conditions setting settings param params parameters pars design config scenario args options".split()  # noqa: SIM905
-)
 _MOST_COLUMNS = 30
-_WHOLE = "all"
+_MOST_LISTED = 200
+_SOME_REPLICATES = 10
+#: A table within a whole: how deep it lies, its path, its name, and itself.
+Part = tuple[int, str, str, Node]
 Typing = Callable[[pd.DataFrame], pd.DataFrame]
 
 
@@ -60,6 +62,7 @@ class _Finder:
     def __init__(self, separator: str, budget: Budget, notes: list[str], typed: Typing | None) -> None:
         self.separator, self.budget, self.notes, self.typed = separator, budget, notes, typed
         self.tables: Tables = {}
+        self.repeats: Counter[str] = Counter()
 
     def visit(self, node: Node, path: str, name: str, beside: _Beside) -> None:
         if not name_meanings.is_container(node):
@@ -68,7 +71,7 @@ class _Finder:
             self._record(node, path, name, beside)
             return
         self._offer(node, path, name, beside)
-        self._parts(node, path)
+        self._offer_parts(self._parts(node, path, 0))
 
     def _record(self, group: Group, path: str, name: str, beside: _Beside) -> None:
         """Offer a named list: like items together as one table, and each other item by itself."""
@@ -79,46 +82,82 @@ class _Finder:
                 self._offer(group, path, name, beside, is_part=bool(path) and not name_meanings.are_settings(labels))
             return
         beside = _beside(labels, group.items, beside)
-        bundled: set[int] = set()
-        for own in _bundles(labels, group.items, name_meanings.is_quantity(name)):
-            bundled.update(own)
-            if len(own) == containers and (path or isinstance(group.items[own[0]], Frame) or len(own) == len(group)):
-                title = path or _WHOLE
-            else:
-                shown = [labels[at] for at in own[:3]]
-                if len(own) > 3:
-                    shown.append("…")
-                title = self._path(path, " + ".join(shown))
-            # What failed is kept among many like items, so that it is counted.
-            kept = range(len(group)) if len(own) == containers > _MOST_COLUMNS else own
-            bundle = Group([group.items[at] for at in kept], tuple(labels[at] for at in kept), group.title)
-            self._offer(bundle, title, name, beside)
+        is_in_quantity = name_meanings.is_quantity(name)
+        found = bundles(labels, group.items, is_in_quantity)
+        for own in found:
+            self._offer(*self._bundle(group, labels, own, path), name, beside)
+        bundled = {place for own in found for place in own}
+        on_surface = [own for own in surface_bundles(labels, group.items, is_in_quantity) if own not in found]
+        # Unlike lists with the same numbers for names, such as settings and fits, have an item for each scenario.
+        by_scenario = {place for own in on_surface for place in own if _is_numbered(group.items[place])}
+        parts: list[Part] = []
         for place, (label, item) in enumerate(zip(labels, group.items, strict=True)):
             if place in bundled or (label in beside.conditions and containers > len(beside.conditions)):
-                self._part(item, self._path(path, label), label)
+                parts += self._part(item, self._path(path, label), label, 0)
             else:
-                self.visit(item, self._path(path, label), label, beside)
+                titled = replace(item, title="scenario") if place in by_scenario else item
+                self.visit(titled, self._path(path, label), label, beside)
+        self._offer_parts(parts)
+        for own in on_surface:
+            bundle, title = self._bundle(group, labels, own, path)
+            self._offer_if_new(title, partial(self._table, bundle, title, name, beside), is_listed=False)
+            for _, inner, label, node in self._parts(bundle, path, 0):
+                self._offer_if_new(inner, partial(self._table, node, inner, label, _Beside()), is_listed=False)
+        if path and _is_whole(group):  # parts of very different lengths are not stacked unasked
+            self._offer_if_new(path, partial(self._table, group, path, name, beside))
+
+    def _bundle(self, group: Group, labels: Sequence[str], own: list[int], path: str) -> tuple[Group, str]:
+        """The items at the places `own` as a list of their own, and what to call it."""
+        containers = sum(map(name_meanings.is_container, group.items))
+        if len(own) == containers and (path or isinstance(group.items[own[0]], Frame) or len(own) == len(group)):
+            title = path or WHOLE
+        else:
+            shown = [labels[at] for at in own[:3]]
+            if len(own) > 3:
+                shown.append("…")
+            title = self._path(path, " + ".join(shown))
+        # What failed is kept among many like items, so that it is counted.
+        kept = range(len(group)) if len(own) == containers > _MOST_COLUMNS else own
+        return Group([group.items[at] for at in kept], tuple(labels[at] for at in kept), group.title), title
 
     def _path(self, path: str, label: str) -> str:
         return f"{path}{self.separator}{label}" if path and not label.startswith("[[") else path + label
 
-    def _parts(self, node: Node, path: str) -> None:
+    def _parts(self, node: Node, path: str, depth: int) -> Iterator[Part]:
         if not isinstance(node, Group) or (not node.names and _is_list_of_frames(node)):
             return
         for place, item in enumerate(node.items):
             label = node.names[place] if node.names else f"[[{place + 1}]]"
             if isinstance(item, Frame | Block | Group):
-                self._part(item, self._path(path, label), label)
+                yield from self._part(item, self._path(path, label), label, depth)
 
-    def _part(self, node: Node, path: str, name: str) -> None:
-        """A table within a whole that is offered already. It can be asked for, and is never chosen unasked."""
+    def _part(self, node: Node, path: str, name: str, depth: int) -> Iterator[Part]:
+        """The node if it is a table, and then the tables within it."""
         is_matrix = isinstance(node, Block) and len(node.axes) > 1
-        if isinstance(node, Frame) or is_matrix or (isinstance(node, Group) and _is_list_of_frames(node)):
-            self._add(path, OfferedTable(partial(self._table, node, path, name, _Beside()), is_part=True))
-        self._parts(node, path)
+        is_stack = isinstance(node, Group) and (_is_list_of_frames(node) or _is_whole(node))
+        if isinstance(node, Frame) or is_matrix or is_stack:
+            yield depth, path, name, node
+        yield from self._parts(node, path, depth + 1)
+
+    def _offer_parts(self, found: Iterable[Part]) -> None:
+        """Tables within a whole can be asked for, and are never chosen unasked. Of many, only the outer are listed."""
+        parts = list(found)
+        tally = Counter(depth for depth, *_ in parts)
+        listed_to = {depth: sum(tally[outer] for outer in range(depth + 1)) for depth in tally}
+        for depth, path, name, node in parts:
+            read = partial(self._table, node, path, name, _Beside())
+            self._add(path, OfferedTable(read, is_part=True, is_listed=listed_to[depth] <= _MOST_LISTED))
+
+    def _offer_if_new(self, path: str, read: Callable[[], pd.DataFrame], is_listed: bool = True) -> None:
+        self.tables.setdefault(path, OfferedTable(read, is_part=True, is_listed=is_listed))
 
     def _add(self, path: str, offer: OfferedTable) -> None:
-        self.tables[names.free_name(path, set(self.tables)) if path in self.tables else path] = offer
+        # Counted, since thousands of parts may share one name.
+        name = path
+        while name in self.tables:
+            self.repeats[path] += 1
+            name = f"{path}_{self.repeats[path] + 1}"
+        self.tables[name] = offer
 
     def _offer(self, node: Node, path: str, name: str, beside: _Beside, is_part: bool = False) -> None:
         read = partial(self._table, node, path, name, beside)
@@ -128,7 +167,8 @@ class _Finder:
             form = -1
         else:
             form = 0
-        self._add(path, OfferedTable(read, is_part, beside.loose, form))
+        cells, pieces = extent(node)
+        self._add(path, OfferedTable(read, is_part, beside.loose, form, cells=cells, pieces=pieces))
         # Without names, only the user can tell which dimension holds the estimate, its SE and so on.
         if isinstance(node, Block) and len(node.axes) > 1 and not any(axis.labels for axis in node.axes):
             for place, axis in enumerate(node.axes):
@@ -137,18 +177,33 @@ class _Finder:
                     self._add(title, OfferedTable(partial(read, across=place), is_part=True))
 
     def _table(
-        self, node: Node, path: str, name: str, beside: _Beside, main: Hashable = None, across: int | None = None
+        self,
+        node: Node,
+        path: str,
+        name: str,
+        beside: _Beside,
+        main: Hashable = None,
+        across: int | None = None,
+        arrangement: str | None = None,
     ) -> pd.DataFrame:
-        flattener = Flattener(self.notes, self.budget, main, across)
+        flattener = Flattener(self.notes, self.budget, main, across, arrangement)
         # R's lists of data frames have always had this column, and programs name it.
         is_parted = self.separator == "$" and isinstance(node, Group) and _is_list_of_frames(node)
-        rows = flattener.rows(replace(node, title=PART) if is_parted else node, name)
+        rows = flattener.rows(replace(node, title=PART) if is_parted and not arrangement else node, name)
+        # The best first, since a file may hold several sets of like tables.
+        for way in sorted(flattener.arrangements, key=lambda way: (not way.is_better, not way.is_rival)):
+            read = partial(self._table, node, path, name, beside, arrangement=way.name)
+            offer = OfferedTable(
+                read, True, beside.loose, rearranges=path, is_better=way.is_better, is_rival=way.is_rival
+            )
+            self.tables.setdefault(f"{path or WHOLE} {way.name}", offer)
         for other in flattener.left_out:  # only now is it known what did not fit
             read = partial(self._table, node, path, name, beside, other)
             self.tables.setdefault(f"{other} in {path or 'each element'}", OfferedTable(read, is_part=True))
         if rows.columns and (beside.designs or beside.conditions) and standing(name, rows)[0] >= 1:
             rows = self._with_conditions(self._with_designs(rows, beside), beside)
-        table = as_table(rows, "" if name.startswith("[[") else name, self.notes)
+        many = _SOME_REPLICATES if arrangement == SIDE_BY_SIDE else MANY
+        table = as_table(rows, "" if name.startswith("[[") else name, self.notes, many)
         return self.typed(table) if self.typed else table
 
     def _with_conditions(self, rows: Rows, beside: _Beside) -> Rows:
@@ -191,55 +246,14 @@ def _is_list_of_frames(group: Group) -> bool:
     return len(frames) > 1 and isinstance(frames[0], Frame) and len(name_meanings.like_sets(frames)) == 1
 
 
-def _bundles(labels: Sequence[str], items: Sequence[Node], is_in_quantity: bool) -> list[list[int]]:
-    """Items that make one table: like containers whose names are levels, and arrays of one shape."""
-    found = []
-    for own in name_meanings.like_sets(items):
-        sizes = [_size(items[place]) for place in own]
-        is_block, texts = isinstance(items[own[0]], Block), [labels[place] for place in own]
-        if len(own) < 2 or not name_meanings.are_levels(texts, items[own[0]], is_in_quantity):
-            continue
-        # In a workspace, a table's first rows or the last job's results are alike too.
-        if len(own) == len(items) or name_meanings.are_settings(texts):
-            if name_meanings.are_settings(texts) or min(sizes) * 2 >= max(sizes) or len(own) > 3 or is_block:
-                found.append(own)
-        else:
-            large = [place for place, size in zip(own, sizes, strict=True) if size * 2 > max(sizes)]
-            if len(large) > 1:
-                found.append(large)
-    bundled = {place for own in found for place in own}
-    shapes = defaultdict(list)
-    for place, item in enumerate(items):
-        if place not in bundled and (shape := _shape(item)) and not name_meanings.is_called_input(labels[place]):
-            # A long first axis numbers the replicates, whatever else an array has.
-            shapes[shape[:1] if shape[0] > _MOST_COLUMNS else shape].append(place)
-    for own in shapes.values():
-        inner = [each for place in own for each in name_meanings.names_within(items[place])]
-        sizes = [size for place in own for size in _shape(items[place])[1:]]
-        is_long = _shape(items[own[0]])[0] > _MOST_COLUMNS
-        own += [
-            place
-            for place, item in enumerate(items)
-            if is_long and names.result_role(labels[place]) == "true" and isinstance(item, Block) and place not in own
-            if len(item.axes) == 1 and (item.axes[0].labels in inner or item.axes[0].size in sizes)
-        ]
-    return found + [own for own in shapes.values() if len(own) > 1]
+def _is_numbered(node: Node) -> bool:
+    return isinstance(node, Group) and not node.title and node.names == tuple(str(at + 1) for at in range(len(node)))
 
 
-def _size(node: Node) -> int:
-    if isinstance(node, Frame):
-        return node.height
-    return len(node.values) if isinstance(node, Block) else len(node)
-
-
-def _shape(node: Node) -> tuple[int, ...]:
-    """The sizes of an array, or of lists within lists that end in one. Empty for anything else."""
-    if isinstance(node, Block):
-        return tuple(axis.size for axis in node.axes) if len(node.values) else ()
-    if isinstance(node, Group) and node.items and all(map(name_meanings.is_container, node.items)):
-        inner = set(map(_shape, node.items))
-        return (len(node), *inner.pop()) if len(inner) == 1 and () not in inner else ()
-    return ()
+def _is_whole(group: Group) -> bool:
+    """Whether a list holds several like parts, and no other container."""
+    parts = [item for item in group.items if name_meanings.is_container(item)]
+    return len(parts) > 1 and all(name_meanings.are_alike_within(parts[0], part) for part in parts[1:])
 
 
 def _beside(labels: Sequence[str], items: Sequence[Node], outer: _Beside) -> _Beside:
@@ -247,7 +261,7 @@ def _beside(labels: Sequence[str], items: Sequence[Node], outer: _Beside) -> _Be
     conditions, loose, designs = dict(outer.conditions), dict(outer.loose), dict(outer.designs)
     for label, item in zip(labels, items, strict=True):
         settings = _settings(item)
-        is_named = names.has_word(label, _SETTINGS)
+        is_named = names.has_word(label, name_meanings.SETTINGS)
         if settings and not any(
             names.is_plain_result(name) or (names.is_score(name) and not is_named) for name in settings
         ):

@@ -10,9 +10,12 @@ import pandas as pd
 
 from simdash.column_names import ROW_NAME, free_name, is_known, is_plain_result, is_score
 from simdash.common.wording import counted, listed
+from simdash.errors import SimdashError
 from simdash.reading.budget import BYTES_PER_CELL, Budget
-from simdash.reading.shapes import name_meanings
+from simdash.reading.shapes import like_tables, name_meanings
+from simdash.reading.shapes.affixes import shared_terms, with_terms
 from simdash.reading.shapes.factors import PART, as_table
+from simdash.reading.shapes.like_tables import SIDE_BY_SIDE, STACKED, Arrangement
 from simdash.reading.shapes.long_rows import (
     UNNAMED,
     Key,
@@ -30,6 +33,9 @@ from simdash.reading.shapes.nodes import Axis, Block, Frame, Group, Node, Other,
 
 #: A field of a record: its name, its rows if it has any, and what else it holds.
 Field = tuple[Hashable, Rows | None, str]
+#: For each name in some records, and how often it has come before: the records that have it, and their items.
+Held = dict[tuple[Hashable, int], tuple[list[int], list[Node]]]
+_PROBED_RECORDS = 10
 _NOTHING = np.zeros(0, dtype=np.int64)
 
 
@@ -43,9 +49,22 @@ def unnest(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 class Flattener:
     """Makes long rows of nested lists, records and arrays, and notes what does not fit."""
 
-    def __init__(self, notes: list[str], budget: Budget, main: Hashable = None, across: int | None = None) -> None:
-        """`main` names the field that decides what a row is, and `across` the axis that becomes columns."""
+    def __init__(
+        self,
+        notes: list[str],
+        budget: Budget,
+        main: Hashable = None,
+        across: int | None = None,
+        arrangement: str | None = None,
+    ) -> None:
+        """`main` names the field that decides what a row is, and `across` the axis that becomes columns.
+
+        `arrangement` says how like tables in a record are put together. By default their names decide.
+        """
         self.notes, self.budget, self.main, self.across = notes, budget, main, across
+        self.arrangement = arrangement
+        #: The ways in which like tables could also have been put together.
+        self.arrangements: list[Arrangement] = []
         #: The fields with data of another shape than the rows.
         self.left_out: list[Hashable] = []
 
@@ -60,7 +79,11 @@ class Flattener:
             return self._blocks([node], name_meanings.is_quantity(name), stands_alone=True)
         if isinstance(node, Frame):
             return self._frames([node])
-        if node.title == PART:
+        if node.title == PART and not (node.names and shared_terms(node.names, node.items)):
+            if node.names and len(node) <= like_tables.MOST_TABLES:
+                held = _held([node])
+                for own in _like_tables(held, _examples(held)):
+                    self._consider({label: held[label] for label in own}, STACKED)
             return self._lists([node], False)
         return self._rows([node], name_meanings.is_quantity(name)) or Rows(_NOTHING)
 
@@ -124,22 +147,16 @@ class Flattener:
         return rows.within(owners, *keys)
 
     def _records(self, groups: Sequence[Group], is_in_quantity: bool) -> Rows:
-        held: dict[tuple[Hashable, int], tuple[list[int], list[Node]]] = defaultdict(lambda: ([], []))
-        for owner, group in enumerate(groups):
-            for label, item in zip(numbered(group.names or ()), group.items, strict=True):
-                held[label][0].append(owner)
-                held[label][1].append(item)
-        fields = self._fields(dict(held), is_in_quantity, groups[0].title)
+        fields = self._fields(_held(groups), is_in_quantity, groups[0].title)
         return self._side_by_side(fields, len(groups), is_table=False)
 
-    def _fields(
-        self, held: dict[tuple[Hashable, int], tuple[list[int], list[Node]]], is_in_quantity: bool, title: str = ""
-    ) -> list[Field]:
+    def _fields(self, held: Held, is_in_quantity: bool, title: str = "") -> list[Field]:
         """Like items whose names are levels make one field together. Each other name makes its own."""
-        labels = list(held)
-        examples = [name_meanings.first_container(items) for _, items in held.values()]
+        held, lined_up = _lined_up(held)
+        labels, examples = list(held), _examples(held)
         texts = [str(name) for name, _ in labels]
-        sets = [each for each in name_meanings.like_sets(examples) if len(each) > 1]
+        free = [None if label in lined_up else example for label, example in zip(labels, examples, strict=True)]
+        sets = [each for each in name_meanings.like_sets(free) if len(each) > 1]
         if all(example is None for example in examples) and len(labels) > 1:
             is_text = any(isinstance(items[0], str) for _, items in held.values())
             sets = [] if is_text else [list(range(len(labels)))]
@@ -150,12 +167,24 @@ class Flattener:
             for each in sets
             if name_meanings.are_levels([texts[place] for place in each], examples[each[0]], is_in_quantity)
         }
+        apart = {}
+        for like in _like_tables(held, free):
+            places = [labels.index(label) for label in like]
+            if self.arrangement is None:
+                taken_as = STACKED if places[0] in first_of else _long_or_mixed(like, [examples[at] for at in places])
+                self._consider({label: held[label] for label in like}, taken_as)
+                continue
+            first_of[places[0]] = places
+            if self.arrangement == SIDE_BY_SIDE:
+                apart[places[0]] = self._apart({label: held[label] for label in like})
         bundled = {place for each in first_of.values() for place in each}
         # Arrays of one shape run in parallel, so each is one column and they share their dimensions.
         shapes = Counter(filter(None, map(_bare_shape, examples)))
         fields: list[Field] = []
         for place, label in enumerate(labels):
-            if place in first_of:
+            if place in apart:
+                fields.append((UNNAMED, apart[place], ""))
+            elif place in first_of:
                 own = [labels[each] for each in first_of[place]]
                 owners = np.concatenate([held[each][0] for each in own])
                 order = np.argsort(owners, kind="stable")
@@ -167,13 +196,43 @@ class Flattener:
                 fields.append((label[0] if len(own) < len(labels) and rows.columns[1:] else UNNAMED, rows or None, ""))
             elif place not in bundled:
                 owners, items = np.array(held[label][0]), held[label][1]
-                is_named = (
-                    is_in_quantity or name_meanings.is_quantity(label[0]) or shapes[_bare_shape(examples[place])] > 1
-                )
+                is_parallel = label in lined_up or shapes[_bare_shape(examples[place])] > 1
+                is_named = is_in_quantity or name_meanings.is_quantity(label[0]) or is_parallel
                 inner = self._rows(items, is_named, repr(label[0]))
                 what = next((item.what for item in items if isinstance(item, Other)), "")
                 fields.append((label[0], inner and inner.within(owners), what))
         return fields
+
+    def _tables(self, held: Held) -> tuple[dict[str, Rows], int]:
+        """The rows of each of some like tables, and the number of records that they lie in."""
+        tables = {}
+        for (name, _), (owners, items) in held.items():
+            if rows := self._rows(list(map(like_tables.as_frame, items)), False):
+                tables[str(name)] = rows.within(np.array(owners))
+        return tables, max(max(owners) for owners, _ in held.values()) + 1
+
+    def _consider(self, held: Held, taken_as: str | None) -> None:
+        """Keep what else could be made of some like tables, going by the first records that have them all."""
+        whole = [
+            {at for at, item in zip(*own, strict=True) if name_meanings.is_container(item)} for own in held.values()
+        ]
+        first = sorted(set.intersection(*whole))[:_PROBED_RECORDS]
+        if not first:
+            return
+        sample = {
+            label: (list(range(len(first))), [items[owners.index(at)] for at in first])
+            for label, (owners, items) in held.items()
+        }
+        tables, owners = Flattener([], self.budget)._tables(sample)
+        if len(tables) == len(held):
+            self.arrangements += like_tables.other_arrangements(tables, owners, taken_as)
+
+    def _apart(self, held: Held) -> Rows:
+        tables, owners = self._tables(held)
+        rows = like_tables.side_by_side(tables, owners) if tables else None
+        if rows is None:
+            raise SimdashError(f"{listed(map(repr, tables))} differ in their rows, so they cannot stand side by side.")
+        return rows
 
     def _frames(self, frames: Sequence[Frame]) -> Rows:
         """Tables one under another, matched by column name, with their list columns spread out."""
@@ -286,6 +345,50 @@ class Flattener:
             if rows.keys[0].labels is not None and not rows.keys[0].title:
                 return Rows(rows.owner, [], [*rows.columns, (ROW_NAME, rows.keys[0].labels)])
         return rows
+
+
+def _held(groups: Sequence[Group]) -> Held:
+    held: Held = defaultdict(lambda: ([], []))
+    for owner, group in enumerate(groups):
+        for label, item in zip(numbered(group.names or ()), group.items, strict=True):
+            held[label][0].append(owner)
+            held[label][1].append(item)
+    return dict(held)
+
+
+def _examples(held: Held) -> list[Node]:
+    return [name_meanings.first_container(items) for _, items in held.values()]
+
+
+def _lined_up(held: Held) -> tuple[Held, set[tuple[Hashable, int]]]:
+    """With the same terms in arrays whose names differ by an affix only, and the names of those arrays."""
+    labels = list(held)
+    changed: Held = {}
+    for found in shared_terms([str(name) for name, _ in labels], _examples(held)):
+        for place, terms in found.items():
+            owners, items = held[labels[place]]
+            changed[labels[place]] = owners, [with_terms(item, terms, len(items) == 1) for item in items]
+    return held | changed, set(changed)
+
+
+def _like_tables(held: Held, examples: Sequence[Node]) -> list[list[tuple[Hashable, int]]]:
+    """The names of each few like tables that need not be levels."""
+    labels = list(held)
+    return [
+        [labels[place] for place in own]
+        for own in name_meanings.like_sets(examples)
+        if 1 < len(own) <= like_tables.MOST_TABLES
+        and not name_meanings.are_settings([str(labels[place][0]) for place in own])
+        and all(like_tables.as_frame(examples[place]) is not None for place in own)
+    ]
+
+
+def _long_or_mixed(labels: Sequence[tuple[Hashable, int]], examples: Sequence[Node]) -> str | None:
+    """How like tables that are not stacked come out: side by side as one column each, or else None."""
+    if not all(isinstance(example, Frame) for example in examples):
+        return SIDE_BY_SIDE
+    are_long = all(name_meanings.is_quantity(name) for name, _ in labels) and all(map(_holds_levels, examples))
+    return SIDE_BY_SIDE if are_long else None
 
 
 def _kind(node: Node) -> str:

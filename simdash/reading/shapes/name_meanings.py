@@ -1,7 +1,7 @@
 """Whether the names in a list or along a dimension are the levels of a factor, or the names of columns."""
 
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,10 @@ from simdash import column_names as names
 from simdash.reading.shapes.nodes import Axis, Block, Frame, Group, Node
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_RESULTS = frozenset({"res", "result", "results", "out", "output", "outputs", "simres", "simresults", "store"})
+RESULTS = frozenset({"res", "result", "results", "out", "output", "outputs", "simres", "simresults", "store"})
+SETTINGS = frozenset(
+    "condition conditions setting settings param params parameters pars design config scenario args options".split()  # noqa: SIM905
+)
 _RUNS = frozenset({"sim", "sims", "simulation", "simulations", "mc", "all"})
 _INPUTS = frozenset(
     {"x", "y", "z", "dat", "data", "design", "grid", "tmp", "temp", "pop", "population", "seed", "seeds"}
@@ -32,12 +35,12 @@ def is_quantity(name: Hashable) -> bool:
 
 def is_called_results(name: Hashable) -> bool:
     """Whether the name is one that people give to a study's output, such as `res` or `sims`."""
-    return names.has_word(name, _RESULTS) or (names.has_word(name, _RUNS) and not is_called_input(name))
+    return names.has_word(name, RESULTS) or (names.has_word(name, _RUNS) and not is_called_input(name))
 
 
 def is_called_input(name: Hashable) -> bool:
     """Whether the name is one that people give to what a study starts from, or to a scrap."""
-    return names.has_word(name, _INPUTS) and not names.has_word(name, _RESULTS) and not is_quantity(name)
+    return names.has_word(name, _INPUTS) and not names.has_word(name, RESULTS) and not is_quantity(name)
 
 
 def result_share(labels: Sequence[Hashable]) -> float:
@@ -115,6 +118,27 @@ def are_alike(one: Node, other: Node) -> bool:
     return inner[0] is inner[1] is None or are_alike(*inner)
 
 
+def are_alike_within(one: Node, other: Node) -> bool:
+    """As `are_alike`, and so is something under their names. Settings and fits by scenario share only the names."""
+    if not are_alike(one, other):
+        return False
+    if not isinstance(one, Group):
+        return True
+    if not (one.names and other.names):
+        inner = first_container(one.items), first_container(other.items)
+        return inner[0] is None or are_alike_within(*inner)
+    theirs = dict(zip(other.names, other.items, strict=True))
+    pairs = [(item, theirs[name]) for name, item in zip(one.names, one.items, strict=True) if name in theirs]
+    # What failed, and is empty or an error, says nothing.
+    pairs = [pair for pair in pairs if all(is_container(item) or isinstance(item, int | float) for item in pair)]
+    return not pairs or any(
+        are_alike_within(*pair)
+        if all(map(is_container, pair))
+        else not any(isinstance(item, Group | Frame) for item in pair)
+        for pair in pairs
+    )
+
+
 def _overlap(one: Sequence[Any] | None, other: Sequence[Any] | None) -> bool:
     if not one or not other or one == other:
         return bool(one) == bool(other)
@@ -123,12 +147,12 @@ def _overlap(one: Sequence[Any] | None, other: Sequence[Any] | None) -> bool:
     return len(set(one) & set(other)) > 0.6 * min(len(one), len(other), max(len(one), len(other)) * 0.8)
 
 
-def like_sets(items: Sequence[Node]) -> list[list[int]]:
+def like_sets(items: Sequence[Node], alike: Callable[[Node, Node], bool] = are_alike) -> list[list[int]]:
     """The places of the containers among `items`, those that are alike together."""
     sets: list[list[int]] = []
     for place, item in enumerate(items):
         if is_container(item):
-            own = next((each for each in sets[-_PROBED:] if are_alike(items[each[0]], item)), None)
+            own = next((each for each in sets[-_PROBED:] if alike(items[each[0]], item)), None)
             if own is None:
                 sets.append([place])
             else:
@@ -151,7 +175,7 @@ def column_axis(axes: Sequence[Axis], is_in_quantity: bool, stands_alone: bool) 
     shares = {
         place: result_share(axis.labels)
         for place, axis in enumerate(axes)
-        if axis.labels and not are_settings(axis.labels)
+        if axis.labels and not axis.is_factor and not are_settings(axis.labels)
     }
     best = max(reversed(shares), key=shares.__getitem__, default=None)
     has_results = best is not None and shares[best] >= 0.5

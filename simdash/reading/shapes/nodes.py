@@ -10,6 +10,7 @@ import pandas as pd
 from simdash.reading.text.column_types import as_text
 
 DEEPEST = 20
+_SAMPLED = 20
 CONTAINERS = (pd.DataFrame, pd.Series, dict, list, tuple, set, np.ndarray)
 Node = Any
 
@@ -21,6 +22,8 @@ class Axis:
     size: int
     labels: tuple[str, ...] | None = None
     title: str = ""
+    #: Whether its entries are known to be levels, whatever they are called.
+    is_factor: bool = False
 
     @classmethod
     def of(cls, size: int, labels: tuple[str, ...], title: str = "") -> "Axis":
@@ -120,6 +123,20 @@ def frame_of(columns: Sequence[tuple[Hashable, Any]], depth: int = 0) -> Frame:
         else:
             built.append((name, array_of(cells) if is_list else cells))
     return Frame(built, len(columns[0][1]) if columns else 0)
+
+
+def extent(node: Node) -> tuple[int, int]:
+    """About how many values the node holds, and in how many tables or arrays. A long list is judged by a sample."""
+    if isinstance(node, Block):
+        return len(node.values), 1
+    if isinstance(node, Frame):
+        inner = [extent(cells) for _, cells in node.columns if isinstance(cells, Group)]
+        return node.height * len(node.columns) + sum(own[0] for own in inner), sum(own[1] for own in inner) or 1
+    if not isinstance(node, Group) or not node.items:
+        return 1, 0
+    sample = node.items[:: len(node) // _SAMPLED + 1]
+    cells, pieces = (sum(counts) * len(node) // len(sample) for counts in zip(*map(extent, sample), strict=True))
+    return cells, pieces
 
 
 def holds_containers(cells: Any) -> bool:

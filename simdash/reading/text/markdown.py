@@ -46,7 +46,8 @@ def markdown_tables(content: bytes, decimal: str | None, notes: list[str]) -> Ta
                 writer.writerow([name])
             writer.writerows([list(header), *rows])
         name = free_name(blocks[0][0], set(tables)) if len(found) > 1 else ""
-        tables[name] = OfferedTable(partial(read_delimited, text.getvalue().encode(), decimal, notes))
+        cells = len(header) * sum(len(rows) for _, rows in blocks)
+        tables[name] = OfferedTable(partial(read_delimited, text.getvalue().encode(), decimal, notes), cells=cells)
     return tables
 
 
