@@ -192,3 +192,14 @@ def test_pieces_and_scraps_are_no_rivals_and_five_rivals_are_enough(draw):
     ).rivals
     scores = {f"table {name}": draw(3, name) for name in ("bias", "rmse", "mse", "mae", "auc", "loss", "power")}
     assert len(load(rds({"fits": fits, **scores})).rivals) == 5
+
+
+def test_what_lines_up_can_still_be_asked_for_alone():
+    source = rds({"mid": {"a": 0.51, "c": 0.72}, "lower": {"a_l": 0.4, "c_l": 0.6}, "upper": {"a_u": 0.6, "c_u": 0.8}})
+    assert load(source).data.to_numpy().tolist() == [["a", 0.51, 0.4, 0.6], ["c", 0.72, 0.6, 0.8]]
+    assert load(source, table="lower").data["lower"].tolist() == [0.4, 0.6]
+
+
+def test_fits_with_true_and_with_estimated_weights_stay_stacked(draw):
+    loaded = load(rds([{"true": draw(2, "est", "se"), "estimated": draw(2, "est", "se")} for _ in range(5)]))
+    assert (len(loaded.data), loaded.rivals) == (20, ("all side by side",))

@@ -18,7 +18,7 @@ _SEPARATORS = "_.-: "
 Terms = dict[str, str]
 
 
-def shared_terms(labels: Sequence[str], items: Sequence[Node]) -> list[dict[int, Terms]]:
+def shared_terms(labels: Sequence[str], items: Sequence[Node], is_in_quantity: bool = False) -> list[dict[int, Terms]]:
     """Each set of items that line up, by their places. `labels` are the names of the items."""
     if len(items) > _MOST_ARRAYS and name_meanings.are_settings(labels):
         return []
@@ -31,7 +31,7 @@ def shared_terms(labels: Sequence[str], items: Sequence[Node]) -> list[dict[int,
     for arrays in alike.values():
         if 1 < len(arrays) <= _MOST_ARRAYS:
             terms = _terms(list(arrays.values()))
-            if _should_line_up([labels[place] for place in arrays], terms):
+            if _should_line_up([labels[place] for place in arrays], terms, is_in_quantity):
                 found.append(dict(zip(arrays, terms, strict=True)))
     return found
 
@@ -45,15 +45,14 @@ def with_terms(node: Node, terms: Terms, is_alone: bool) -> Node:
     block = _as_block(node)
     axes, at = list(block.axes), _named_axis(block)
     levels = tuple(terms.get(label, label) for label in axes[at].labels or ())
-    axes[at] = Axis(
-        len(levels), levels, axes[at].title or ("method" if _are_methods(levels) else "term"), is_factor=True
-    )
+    names_itself = _are_methods(levels) or name_meanings.are_settings(levels)  # as `method`, or the n of n20
+    axes[at] = Axis(len(levels), levels, axes[at].title or ("" if names_itself else "term"), is_factor=True)
     if is_alone and len(axes) == 2 and not (axes[1 - at].labels or axes[1 - at].title):
         axes[1 - at] = replace(axes[1 - at], title="replicate")
     return Block(block.values, tuple(axes))
 
 
-def _should_line_up(labels: Sequence[str], terms: Sequence[Terms]) -> bool:
+def _should_line_up(labels: Sequence[str], terms: Sequence[Terms], is_in_quantity: bool) -> bool:
     shared = list(terms[0].values())
     if any(names.is_plain_result(term) or names.is_score(term) for term in shared):
         return False  # ols_est and ols_se beside iv_est and iv_se: these are columns
@@ -62,7 +61,7 @@ def _should_line_up(labels: Sequence[str], terms: Sequence[Terms]) -> bool:
     if all(own.keys() == terms[0].keys() for own in terms):
         # The same names throughout need help only where limits are named as such and their estimate is not.
         roles = {names.result_role(label) for label in labels}
-        return {"lower", "upper", None} <= roles and "estimate" not in roles
+        return {"lower", "upper", None} <= roles and "estimate" not in roles and not is_in_quantity
     # Names such as est_ols and se_ols make a wide table of methods as they stand.
     is_wide_table = _are_methods(shared) and all(names.result_role(name) for own in terms for name in own)
     has_bare_names = any(list(own) == list(own.values()) for own in terms)

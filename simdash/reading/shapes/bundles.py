@@ -14,7 +14,7 @@ _MOST_COLUMNS = 30
 def bundles(labels: Sequence[str], items: Sequence[Node], is_in_quantity: bool) -> list[list[int]]:
     """The places of like containers whose names are levels, and of arrays that have one shape or line up."""
     found = _bundles(labels, items, is_in_quantity, name_meanings.like_sets(items, name_meanings.are_alike_within))
-    for lined_up in map(set, shared_terms(labels, items)):
+    for lined_up in map(set, shared_terms(labels, items, is_in_quantity)):
         touched = [own for own in found if not lined_up.isdisjoint(own)]
         if not any(lined_up <= set(own) for own in touched):
             found = [*(own for own in found if own not in touched), sorted(lined_up.union(*touched))]

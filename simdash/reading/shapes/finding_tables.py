@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -87,12 +88,16 @@ class _Finder:
         for own in found:
             self._offer(*self._bundle(group, labels, own, path), name, beside)
         bundled = {place for own in found for place in own}
-        on_surface = [own for own in surface_bundles(labels, group.items, is_in_quantity) if own not in found]
+        surface = surface_bundles(labels, group.items, is_in_quantity)
+        on_surface = [own for own in surface if own not in found]
+        lined_up = bundled.difference(*surface)
         # Unlike lists with the same numbers for names, such as settings and fits, have an item for each scenario.
         by_scenario = {place for own in on_surface for place in own if _is_numbered(group.items[place])}
         parts: list[Part] = []
         for place, (label, item) in enumerate(zip(labels, group.items, strict=True)):
-            if place in bundled or (label in beside.conditions and containers > len(beside.conditions)):
+            if place in lined_up:
+                self._visit_as_part(item, self._path(path, label), label, beside)
+            elif place in bundled or (label in beside.conditions and containers > len(beside.conditions)):
                 parts += self._part(item, self._path(path, label), label, 0)
             else:
                 titled = replace(item, title="scenario") if place in by_scenario else item
@@ -105,6 +110,13 @@ class _Finder:
                 self._offer_if_new(inner, partial(self._table, node, inner, label, _Beside()), is_listed=False)
         if path and _is_whole(group):  # parts of very different lengths are not stacked unasked
             self._offer_if_new(path, partial(self._table, group, path, name, beside))
+
+    def _visit_as_part(self, node: Node, path: str, name: str, beside: _Beside) -> None:
+        """Offer all that the node would offer by itself, to be opened only by name."""
+        before = len(self.tables)
+        self.visit(node, path, name, beside)
+        added = list(islice(self.tables.items(), before, None))
+        self.tables.update((title, replace(offer, is_part=True)) for title, offer in added)
 
     def _bundle(self, group: Group, labels: Sequence[str], own: list[int], path: str) -> tuple[Group, str]:
         """The items at the places `own` as a list of their own, and what to call it."""

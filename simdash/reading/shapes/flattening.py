@@ -152,7 +152,7 @@ class Flattener:
 
     def _fields(self, held: Held, is_in_quantity: bool, title: str = "") -> list[Field]:
         """Like items whose names are levels make one field together. Each other name makes its own."""
-        held, lined_up = _lined_up(held)
+        held, lined_up = _lined_up(held, is_in_quantity)
         labels, examples = list(held), _examples(held)
         texts = [str(name) for name, _ in labels]
         free = [None if label in lined_up else example for label, example in zip(labels, examples, strict=True)]
@@ -360,11 +360,11 @@ def _examples(held: Held) -> list[Node]:
     return [name_meanings.first_container(items) for _, items in held.values()]
 
 
-def _lined_up(held: Held) -> tuple[Held, set[tuple[Hashable, int]]]:
+def _lined_up(held: Held, is_in_quantity: bool) -> tuple[Held, set[tuple[Hashable, int]]]:
     """With the same terms in arrays whose names differ by an affix only, and the names of those arrays."""
     labels = list(held)
     changed: Held = {}
-    for found in shared_terms([str(name) for name, _ in labels], _examples(held)):
+    for found in shared_terms([str(name) for name, _ in labels], _examples(held), is_in_quantity):
         for place, terms in found.items():
             owners, items = held[labels[place]]
             changed[labels[place]] = owners, [with_terms(item, terms, len(items) == 1) for item in items]

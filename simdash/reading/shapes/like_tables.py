@@ -80,12 +80,13 @@ def other_arrangements(tables: Mapping[str, Rows], owners: int, taken: str | Non
         return []
     truths = [label for label in tables if names.has_word(label, _TRUTH_WORDS)]
     has_estimates = any(names.has_word(label, _ESTIMATE_WORDS) for label in tables if label not in truths)
-    are_quantities = (bool(truths) and has_estimates) or _has_difference(list(matched.values()))
+    first = next(iter(tables.values()))
+    # Tables of `est` and `se` say themselves what their numbers are, so their own names are likely to be levels.
+    has_results = any(names.is_plain_result(name) or names.is_score(name) for name, _ in first.columns)
+    are_called_quantities = bool(truths) and has_estimates and not has_results
+    are_quantities = are_called_quantities or _has_difference(list(matched.values()))
     if taken != STACKED:
         return [Arrangement(SIDE_BY_SIDE, is_better=are_quantities and taken is None), Arrangement(STACKED)]
-    first = next(iter(tables.values()))
-    # Tables of `est` and `se` say themselves what their numbers are, so their own names can only be levels.
-    has_results = any(names.is_plain_result(name) or names.is_score(name) for name, _ in first.columns)
     are_methods = 2 * sum(map(names.names_a_method, tables)) >= len(tables)
     is_repeated = owners > 1 or len(first.keys) > 1
     is_open = bool(truths) or (is_repeated and not has_results and not are_methods)
