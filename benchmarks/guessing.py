@@ -7,7 +7,7 @@ from benchmarks.studies import METHODS, STANDARD, study
 from benchmarks.timing import show, typical_seconds
 from simdash.guessing.cautions import cautions_on
 from simdash.guessing.choosing_reading import settle
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.column_roles import account
 from simdash.guessing.reading import Reading
 

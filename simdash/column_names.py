@@ -1,7 +1,7 @@
 """What a column's name suggests, across the habits of R, Stata, Python and Julia. Names only suggest."""
 
 import re
-from collections.abc import Container, Hashable
+from collections.abc import Collection, Container, Hashable
 from functools import lru_cache
 
 from simdash.roles import ROLES
@@ -138,6 +138,11 @@ def is_about_the_data(name: Hashable) -> bool:
 def names_a_method(level: object) -> bool:
     """Whether a level has the name of a well-known statistical method in it, such as `ols` or `lasso`."""
     return has_word(str(level), _KNOWN_METHODS)
+
+
+def are_methods(levels: Collection[object]) -> bool:
+    """Whether at least half of the levels have the name of a well-known method in them."""
+    return 2 * sum(map(names_a_method, levels)) >= len(levels)
 
 
 def quantity_words(level: object) -> tuple[str, ...]:

@@ -10,10 +10,11 @@ class SimdashError(ValueError):
 
 
 class Question(SimdashError):
-    """A table can be read in more than one way, and its values do not decide.
+    """Something about a file that its values do not show, and that only its author can say.
 
-    `options` has the keywords for `load` that give each reading. `readings` says each in words, and `evidence`
-    lists what speaks against each.
+    `asked` is the question, `reason` says what the file does show, and `columns` are those that it is about.
+    `readings` has each answer in words, and `options` has the keywords for `load` that give it. If an answer was
+    assumed, it comes first. `evidence` lists what speaks against each answer, if anything does.
     """
 
     def __init__(
@@ -22,23 +23,26 @@ class Question(SimdashError):
         options: Sequence[dict[str, Any]] = (),
         readings: Sequence[str] = (),
         evidence: Sequence[Sequence[str]] = (),
+        columns: Sequence[Any] = (),
+        reason: str = "",
     ) -> None:
         super().__init__(asked)
         self.asked, self.options, self.readings = asked, list(options), list(readings)
-        self.evidence = [list(against) for against in evidence]
+        self.evidence = [list(against) for against in evidence or [()] * len(self.readings)]
+        self.columns, self.reason = list(columns), reason
 
     def in_words(self, how: Callable[[int], str]) -> str:
         """The question and its options. `how(index)` says how to choose one."""
-        lines = [self.asked]
+        lines = [f"{self.asked} {self.reason}".strip()]
         for index, (reading, against) in enumerate(zip(self.readings, self.evidence, strict=True)):
-            lines += ["", f"{index + 1}. {reading}", *(f"   Against it: {each}" for each in against)]
-            lines.append(f"   {how(index)}")
+            lines += [f"  {index + 1}. {reading}", *(f"     Against it: {each}" for each in against)]
+            lines.append(f"     {how(index)}")
         return "\n".join(lines)
 
     def __str__(self) -> str:
         def how(index: int) -> str:
             keywords = ", ".join(f"{name}={value!r}" for name, value in self.options[index].items())
-            return f"Give simdash.load the keywords in options[{index}] of this error: {keywords}"
+            return f"Give simdash.load the keywords in options[{index}]: {keywords}"
 
         return self.in_words(how)
 

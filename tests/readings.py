@@ -6,7 +6,7 @@ import pandas as pd
 
 import simdash
 from simdash.guessing.choosing_reading import settle
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.keywords import summary_keywords
 from simdash.guessing.reading import Reading
 from simdash.preparing import summarised

@@ -118,7 +118,9 @@ def families(results: Results, adjust: str | None = None, alpha: float | None = 
         **kept,
     )
     cautions = _cautions(results, key, by, adjust, alpha, sizes, is_whole)
-    return Families(table, own, alpha, cautions)
+    found = Families(table, own, alpha, cautions)
+    found.mark_provisional(results.provisional)
+    return found
 
 
 def _shared_factors(cells: Cells) -> list[Hashable]:

@@ -14,11 +14,12 @@ from simdash.engine.dask_table import DaskTable, is_dask_frame
 from simdash.engine.settings import Settings
 from simdash.engine.study import Study
 from simdash.engine.summarised_results import SummarisedResults
-from simdash.guessing.column_facts import Table
-from simdash.guessing.column_roles import account, account_frame
+from simdash.guessing.account import account, account_frame
+from simdash.guessing.deciding import decide
 from simdash.guessing.keywords import summary_keywords
-from simdash.guessing.reading import Reading
+from simdash.guessing.profile.table import Table
 from simdash.reading import Loaded, load
+from simdash.roles.statements import Statements
 
 
 def summarize(
@@ -60,6 +61,8 @@ def summarize(
     robust: bool = True,
     winsorize: float | None = None,
     trim: float = 0.1,
+    empty: Mapping[str, str] | None = None,
+    df_from_p: bool = False,
 ) -> Summary:
     """Summarize a simulation study that has one row per replicate, method and scenario.
 
@@ -110,6 +113,10 @@ def summarize(
         robust: Centre and scale are the median and the interquartile range, not the mean and the sd.
         winsorize: Clip estimates, variances and widths this many IQRs beyond the quartiles.
         trim: The share of errors that the trimmed bias cuts from each end.
+        empty: What a gap in a result means, by role, as in `{"p_value": "not rejected"}`. By default it is "failed".
+            With "not computed" the row has not failed, and only the criteria that need the result leave it out.
+        df_from_p: Build intervals from the t distribution that the p-values imply, with one number of degrees of
+            freedom for each cell. It applies where there are no limits and no `df`.
 
     Returns:
         A `Summary`, which computes each criterion when it is first asked for. Start with its `table` or `plot`.
@@ -122,18 +129,19 @@ def summarize(
     ['rejection_rate', 'failure_rate']
     """
     settings = Settings.of(**{name: value for name, value in locals().items() if name != "data"})
-    reading = Reading("long", {}, settings.keywords())
-    keywords = {"guess": False, "split": {}, **reading.roles}
+    keywords = {"guess": False, "layout": "long", **settings.keywords()}
     if is_dask_frame(data):
         dask_table = DaskTable.of(data)
         summary = Summary(
-            DaskStudy(dask_table, settings), lambda: _columns_of(dask_table.sample[0], reading), Opening(data, keywords)
+            DaskStudy(dask_table, settings),
+            lambda: _columns_of(dask_table.sample[0], keywords),
+            Opening(data, keywords),
         )
     else:
         loaded = Loaded(data) if isinstance(data, pd.DataFrame) else load(data)
         study = Study(loaded.data, settings, loaded.notes)
         summary = Summary(
-            study, partial(_columns_of, study.data, reading), Opening(replace(loaded, data=study.data), keywords)
+            study, partial(_columns_of, study.data, keywords), Opening(replace(loaded, data=study.data), keywords)
         )
     warn_caller(summary._results.own_notes.warnings)
     return summary
@@ -209,9 +217,9 @@ def from_summary(
         results.own_notes.warn(sentence)
     warn_caller(results.own_notes.warnings)
     kept = replace(loaded, data=snapshot(loaded.data))
-    opening = Opening(kept, {"guess": False, "split": {}, "layout": "summary", **layout | own})
-    return Summary(results, partial(_columns_of, kept.data, Reading("summary", {}, layout | own)), opening)
+    opening = Opening(kept, {"guess": False, "layout": "summary", **layout | own})
+    return Summary(results, partial(_columns_of, kept.data, opening.keywords), opening)
 
 
-def _columns_of(data: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    return account_frame(account(Table(data), reading))
+def _columns_of(data: pd.DataFrame, keywords: dict[str, Any]) -> pd.DataFrame:
+    return account_frame(account(decide(Table(data), Statements.of(keywords))))

@@ -30,7 +30,7 @@ from simdash.common.levels import as_tuple
 from simdash.common.wording import counted, listed
 from simdash.engine.results import Results
 from simdash.engine.settings import checked_count, checked_flag
-from simdash.errors import SimdashError, SimdashWarning
+from simdash.errors import Question, SimdashError, SimdashWarning
 from simdash.export.files import format_of, write_whole
 from simdash.export.methods_text import methods_text
 from simdash.export.pivot import pivot
@@ -64,8 +64,32 @@ class Summary:
     Made by `load`, `summarize` or `from_summary`, not directly.
     """
 
-    def __init__(self, results: Results, columns: Callable[[], pd.DataFrame], opening: "Opening") -> None:
-        self._results, self._columns, self._opening = results, columns, opening
+    def __init__(
+        self,
+        results: Results,
+        columns: Callable[[], pd.DataFrame],
+        opening: "Opening",
+        questions: Sequence[Question] = (),
+    ) -> None:
+        self._results, self._columns, self._opening, self._questions = results, columns, opening, tuple(questions)
+
+    @property
+    def open_questions(self) -> list[Question]:
+        """What `load` only assumed about the file, the weightiest first. It is empty if nothing was.
+
+        The `options` of each are keywords for `load`, with all earlier answers. The first confirms what was
+        assumed. While a question is open, every caption and export says that the numbers are provisional.
+
+        >>> import warnings, simdash
+        >>> data = simdash.example("welch", replicates=200).assign(proper=lambda rows: rows.index % 7 != rows.index % 11)
+        >>> with warnings.catch_warnings(action="ignore"):
+        ...     (question,) = simdash.load(data, true="mean_diff").open_questions
+        >>> question.columns, question.readings[1]
+        (['proper'], 'No marks a failed fit')
+        >>> simdash.load(data, **question.options[1]).open_questions
+        []
+        """
+        return list(self._questions)
 
     @property
     def columns(self) -> pd.DataFrame:
@@ -373,7 +397,7 @@ class Summary:
         50      0.959 (0.007)  0.959 (0.007)
         70      0.979 (0.005)  0.949 (0.008)
         """
-        return Summary(Average(self._results, as_tuple(over)), self._columns, Opening())
+        return Summary(Average(self._results, as_tuple(over)), self._columns, Opening(), self._questions)
 
     def familywise(self, adjust: str | None = None, *, alpha: float | None = None) -> "Summary":
         """Another summary, across the estimands of each replicate, which make a family of tests.
@@ -397,7 +421,7 @@ class Summary:
         """
         keywords = {"familywise": adjust or "none"} | ({} if alpha is None else {"alpha": alpha})
         opening = replace(self._opening, keywords=self._opening.keywords | keywords)
-        return Summary(families(self._results, adjust, alpha), self._columns, opening)
+        return Summary(families(self._results, adjust, alpha), self._columns, opening, self._questions)
 
     def overview(self) -> Overview:
         """The study's story: a `scorecard` of the methods, and at most five `findings` in plain sentences.
@@ -699,7 +723,7 @@ class Summary:
         vars(self).update(cloudpickle.loads(state))
 
     def __copy__(self) -> "Summary":
-        return Summary(self._results, self._columns, self._opening)
+        return Summary(self._results, self._columns, self._opening, self._questions)
 
     def _repr_html_(self) -> str:
         return summary_html(self._results)
@@ -709,7 +733,8 @@ class Summary:
         methods = counted(len(cells.combinations(cells.method)[1]), "method")
         by = f" by {listed(cells.scenario_names)}" if cells.scenario_names else ""
         available = counted(len(self.criteria), "criterion", "criteria")
-        return f"<Summary of {counted(len(cells.scenarios), 'scenario')}{by}, {methods}, {available}>"
+        asked = f", {counted(len(self._questions), 'open question')}" if self._questions else ""
+        return f"<Summary of {counted(len(cells.scenarios), 'scenario')}{by}, {methods}, {available}{asked}>"
 
 
 def warn_caller(sentences: Iterable[str]) -> None:

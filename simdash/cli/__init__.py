@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import simdash
-from simdash.cli.flags import FAMILY_FLAGS, LAYOUT_FLAGS, ROLE_FLAGS, STEP_FLAGS, flags_of, keywords_of
+from simdash.cli.flags import FAMILY_FLAGS, LAYOUT_FLAGS, ROLE_FLAGS, STEP_FLAGS, keywords_of, question_with_flags
 from simdash.common.wording import printable
 from simdash.errors import Question, SimdashError
 from simdash.roles import flag_of
@@ -46,8 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Question as question:
-        choices = [f"Add: {flags_of(keywords)}" for keywords in question.options]
-        print(printable(f"simdash: {question.in_words(choices.__getitem__)}"), file=sys.stderr)
+        print(printable(f"simdash: {question_with_flags(question)}"), file=sys.stderr)
         return _ASKED
     except (SimdashError, OSError, MemoryError) as error:
         print(f"simdash: {' '.join(str(error).split()) or 'There is not enough memory.'}", file=sys.stderr)
@@ -100,11 +99,12 @@ def _add_study_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("--criteria", action="append", metavar="KEY", help="a criterion; may be repeated")
     command.add_argument("--settings", metavar="FILE", help="a view saved from the dashboard; flags override it")
     command.add_argument("--no-guess", action="store_true", help="use only the roles given")
+    command.add_argument("--strict", action="store_true", help="exit with 3 while a question on the file is open")
     reading = command.add_argument_group("reading")
     reading.add_argument("--table", help="the object, sheet or file, where there are several tables")
     reading.add_argument("--encoding", help="such as cp1252")
     reading.add_argument("--decimal", help="the decimal mark: . or ,")
-    guessed = "Roles not given are guessed, and the guess is printed. Where it is unsure, it asks and exits with 3."
+    guessed = "Roles not given are guessed, and the guess is printed. What is only assumed is printed as a question."
     for title, about, flags in (
         ("preparing the table", "The steps run in this order, and each may be repeated.", STEP_FLAGS),
         ("roles and options", guessed, ROLE_FLAGS | FAMILY_FLAGS),

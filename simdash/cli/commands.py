@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from simdash.cli.flags import flags_of
+from simdash.cli.flags import flags_of, question_with_flags
 from simdash.common import progress
 from simdash.common.wording import printable
 from simdash.errors import SimdashError
@@ -24,12 +24,13 @@ from simdash.preparing.steps.step_list import keywords_of
 from simdash.reading import Upload
 from simdash.workflow.choices import Choices
 from simdash.workflow.dask_reading import cluster_for
-from simdash.workflow.loading import whole_question
-from simdash.workflow.pipeline import State, advance
+from simdash.workflow.pipeline import advance
+from simdash.workflow.questions import further_questions
 from simdash.workflow.reading_sentence import reading_sentence
 from simdash.workflow.reporting import report_of
 from simdash.workflow.saved_views import read_saved
 from simdash.workflow.sources import Source
+from simdash.workflow.state import State
 
 _QUIET_SECONDS = 1.0
 
@@ -120,29 +121,28 @@ def _study(options: Namespace, roles: dict[str, Any]) -> Iterator[State]:
         is_whole = options.no_guess and not options.settings
         choices = replace(choices, reading=choices.reading | reading).stating(roles | {"guess": not is_whole})
         state = advance(choices, is_for_page=False)
-        for name, example in (("level", 0.9), ("null", 1)):
-            if isinstance(given := roles.get(name), str) and given not in state.table:
-                raise SimdashError(f"--{name} must be a number such as {example}, or a column. {given!r} is neither.")
-        if state.question:
-            raise whole_question(state)
+        questions = further_questions(state)
+        if questions and (options.strict or state.may_answer_problem):
+            raise questions[0]
         for done in state.prepared.reports:
             if done.sentence not in done.warnings:
                 _say(f"Prepared: {done.sentence}")
-        if choices.roles is None and state.choices.roles:
+        if choices.stated.guess and not options.settings and state.roles:
             _say_guess(state, roles)
         for warning in state.warnings:
             _say(f"Warning: {warning}")
+        for question in questions:
+            _say(f"Open question: {question_with_flags(question)}")
         if state.problem:
             raise SimdashError(state.problem)
         yield state
 
 
 def _say_guess(state: State, given: dict[str, Any]) -> None:
-    reading = state.choices.as_reading()
-    keywords = keywords_of(state.choices.steps) | reading.keywords()
+    keywords = keywords_of(state.prepared.steps) | state.whole_keywords
     _say(f"Guessed: {flags_of({name: own for name, own in keywords.items() if name not in given})}")
-    if state.results:
-        _say(f"Guessed, in words: {reading_sentence(state)}. {reading_in_words(state.table, reading)}")
+    if state.results and state.draft:
+        _say(f"Guessed, in words: {reading_sentence(state)}. {reading_in_words(state.draft)}")
 
 
 def _say(line: str) -> None:

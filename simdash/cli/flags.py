@@ -1,16 +1,18 @@
 """The keywords of `load` as flags of the command line, and back. Loads nothing heavy, so that `--help` is instant."""
 
 import argparse
+import re
 import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from simdash.errors import SimdashError
-from simdash.roles import LAYOUTS, REPLICATE_ROLES, ROLES, WIDE_ROLES, flag_of
+from simdash.errors import Question, SimdashError
+from simdash.roles import LAYOUTS, REPLICATE_ROLES, REPLICATES, ROLES, WIDE_ROLES, flag_of
 
 Flags = dict[str, tuple[dict[str, Any], str]]
 _NUMBER, _COUNT = {"metavar": "X", "type": float}, {"metavar": "N", "type": int}
 _PARTS = ("value_of", "mcse_of", "replicates_of")
+_OF_PAIRS = ("split", "derive", "targets", "empty")
 
 
 def _column_flags(*roles: str) -> Flags:
@@ -28,6 +30,10 @@ def _number_or_word(text: str) -> float | str:
 
 #: The keywords of `summarize`, each with how its flag is parsed and its help.
 ROLE_FLAGS: Flags = {
+    "role": (
+        {"nargs": 2, "metavar": ("COLUMN", "ROLE"), "action": "append"},
+        "the role of one column, such as by or unused, or se,method=ols in a wide table; may be repeated",
+    ),
     **_column_flags(*REPLICATE_ROLES),
     "true": ({"action": "append", "metavar": "VALUE"}, "a number, a column, or ESTIMAND=NUMBER once per estimand"),
     "reference": ({"action": "append", "metavar": "LEVEL"}, "the method that others are compared with"),
@@ -47,6 +53,11 @@ ROLE_FLAGS: Flags = {
     "resamples": (_COUNT, "bootstrap resamples (500)"),
     "seed": (_COUNT, "the seed of the bootstrap (0)"),
     "missing": ({"metavar": "RULE"}, "what a failed row does: criterion, pair, replicate or fallback"),
+    "empty": (
+        {"nargs": 2, "metavar": ("ROLE", "MEANING"), "action": "append"},
+        "what a gap in a result means: failed, 'not rejected' or 'not computed'; may be repeated",
+    ),
+    "df_from_p": ({"action": argparse.BooleanOptionalAction}, "t intervals, with the df that the p-values imply"),
     "drop_above": (_NUMBER, "drop estimates this many scales from their cell's centre"),
     "drop_se_above": (_NUMBER, "the same for standard errors"),
     "robust": ({"action": argparse.BooleanOptionalAction}, "median and IQR as centre and scale, or mean and sd"),
@@ -56,7 +67,7 @@ ROLE_FLAGS: Flags = {
 _PAIR = {"nargs": 2, "metavar": ("KEY", "COLUMN"), "action": "append"}
 #: Those for a table that is wide or already summarised.
 LAYOUT_FLAGS: Flags = {
-    "layout": ({"choices": list(LAYOUTS)}, "a row per method and replicate, per replicate, or per scenario"),
+    "layout": ({"choices": [*LAYOUTS, REPLICATES]}, "a row per method and replicate, per replicate, or per scenario"),
     "column": (
         {"nargs": 4, "metavar": ("WHAT", "ESTIMAND", "METHOD", "COLUMN"), "action": "append"},
         "the column of one estimand and method, where no pattern such as 'est_{method}' fits; '' stands for all. "
@@ -93,10 +104,14 @@ def keywords_of(options: argparse.Namespace) -> dict[str, Any]:
         for name in ROLE_FLAGS | LAYOUT_FLAGS | STEP_FLAGS | FAMILY_FLAGS
         if (given := getattr(options, name, None)) is not None
     }
-    keywords |= {name: dict(keywords[name]) for name in ("split", "derive", "targets") if name in keywords}
-    if "true" in keywords:
+    keywords |= {name: dict(keywords[name]) for name in _OF_PAIRS if name in keywords}
+    keywords |= {name: None for name in ROLES if keywords.get(name) in ("", [""])}
+    for column, text in keywords.pop("role", ()):
+        name = column[1:] if column.startswith(" -") else column
+        keywords.setdefault("columns", {}).setdefault(name, []).append(_role(text))
+    if keywords.get("true"):
         keywords["true"] = _truth(keywords["true"])
-    if len(keywords.get("value", ())) == 1:
+    if len(keywords.get("value") or ()) == 1:
         keywords["value"] = keywords["value"][0]
     parts = {part: dict(keywords.pop(part, ())) for part in _PARTS}
     for what, estimand, method, column in keywords.pop("column", ()):
@@ -123,7 +138,15 @@ def flags_of(keywords: Mapping[str, Any]) -> str:
     words: list[str] = []
     names_to = keywords.get("names_to", "method")
     for name, given in keywords.items():
-        if name in ("split", "derive", "targets"):
+        if name == "columns":
+            for column, own in given.items():
+                for each in own if isinstance(own, list) else [own]:
+                    words += ["--role", f" {column}" if str(column).startswith("-") else column, _role_text(each)]
+        elif isinstance(given, bool) and name != "guess" and name != "converged_value":
+            words.append(flag_of(name if given else f"no_{name}"))
+        elif name in ROLES and given == []:
+            words += [flag_of(name), ""]
+        elif name in _OF_PAIRS:
             for key, text in given.items():
                 word = str(text)
                 if name != "split" and word.startswith("-"):
@@ -158,6 +181,23 @@ def flags_of(keywords: Mapping[str, Any]) -> str:
     if keywords.get("guess") is False:
         words.append("--no-guess")
     return shlex.join(map(str, words))
+
+
+def question_with_flags(question: Question) -> str:
+    """The question, with the flags to add for each answer."""
+    return question.in_words(lambda index: f"Add: {flags_of(question.options[index])}")
+
+
+def _role(text: str) -> dict[str, str]:
+    """'se,method=ols' -> {'role': 'se', 'method': 'ols'}. A label may have commas of its own."""
+    role, *fields = re.split(",(method|estimand|name)=", text)
+    return {"role": role, **dict(zip(fields[::2], fields[1::2], strict=True))}
+
+
+def _role_text(given: str | Mapping[str, str]) -> str:
+    if isinstance(given, str):
+        return given
+    return ",".join(text if name == "role" else f"{name}={text}" for name, text in given.items())
 
 
 def _flag(name: str, value: object) -> list[str]:

@@ -47,7 +47,7 @@ from simdash.dashboard.update_delivery import deliver_every_update
 from simdash.dashboard.watched_attributes import WatchedAttribute, announce
 from simdash.engine.study import scenario_study
 from simdash.errors import SimdashError
-from simdash.guessing.proposals.truth import NO_TRUTH
+from simdash.guessing.decisions.truth import NO_TRUTH
 from simdash.notebook import display
 from simdash.notebook.kernel_watch import KernelWatch
 from simdash.plots.facets import Room
@@ -56,9 +56,9 @@ from simdash.workflow.choices import Choices
 from simdash.workflow.dask_reading import Cluster
 from simdash.workflow.generated_code import plot_code, table_code
 from simdash.workflow.loading import reopened, summary_of
-from simdash.workflow.pipeline import State
 from simdash.workflow.saved_views import read_saved
 from simdash.workflow.sources import Source
+from simdash.workflow.state import State
 
 TABS: dict[str, type[Tab]] = {
     "plot": PlotTab,

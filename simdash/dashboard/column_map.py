@@ -13,8 +13,8 @@ from simdash.guessing.column_roles import UNUSED, examples_of
 from simdash.guessing.editing import roles_offered, with_role
 from simdash.roles import ROLES
 from simdash.workflow.choices import Choices
-from simdash.workflow.pipeline import State
 from simdash.workflow.reading_sentence import reading_sentence
+from simdash.workflow.state import State
 
 _PAGE = 20
 _OPENER_CSS = """

@@ -15,7 +15,7 @@ from simdash.dashboard.session import Session
 from simdash.dashboard.tabs.plot import Pager
 from simdash.export.spreadsheets import csv_bytes
 from simdash.plots.kinds import KINDS, LISTED
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _STAYS_IN_SIGHT = {"position": "sticky", "top": "0", "max-height": "calc(100vh - 30px)", "overflow-y": "auto"}
 _OPTIONS = ("quantity", "form", "zoom", "reference")

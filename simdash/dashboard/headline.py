@@ -15,7 +15,7 @@ from simdash.dashboard.session import Session
 from simdash.dashboard.threads import while_wanted
 from simdash.engine.dask_study import DaskStudy
 from simdash.engine.results import Results
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _WAITING = "See what this study shows."
 # Time for the browser to get and paint the plot, and for a run of quick changes to end.

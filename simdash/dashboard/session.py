@@ -19,9 +19,10 @@ from simdash.plots.facets import Room
 from simdash.reading import Upload
 from simdash.workflow.choices import Choices
 from simdash.workflow.history import History
-from simdash.workflow.pipeline import State, advance
+from simdash.workflow.pipeline import advance
 from simdash.workflow.saved_views import Saved, is_saved_view, parse_saved
 from simdash.workflow.sources import Source
+from simdash.workflow.state import State
 
 Edit = Callable[[Choices], Choices]
 _QUIET_SECONDS = 0.4

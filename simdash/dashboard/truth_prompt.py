@@ -6,9 +6,9 @@ from typing import Any
 from simdash.common.levels import plain
 from simdash.dashboard.fields import Entry, Text, flow, number
 from simdash.dashboard.session import Session
-from simdash.guessing.proposals.truth import NO_TRUTH
+from simdash.guessing.decisions.truth import NO_TRUTH
 from simdash.workflow.choices import Choices
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _MOST_ESTIMANDS = 12
 _ALL = ("every estimand",)

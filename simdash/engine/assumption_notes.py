@@ -38,7 +38,7 @@ def _percent(settings: Settings) -> str:
 
 
 def _quantile(settings: Settings) -> str:
-    return "t quantile" if settings.has("df") else "normal quantile"
+    return "t quantile" if settings.has("df") or settings.implies_df else "normal quantile"
 
 
 def _note_intervals(rows: Rows, settings: Settings, notes: Notes) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from simdash.common.wording import counted
+from simdash.engine.empty_results import add_implied_df
 from simdash.engine.groups import Floats, Groups, Mask
 from simdash.engine.moments import Moments
 from simdash.engine.notes import CHANGED, EVERY, Notes
@@ -19,19 +20,20 @@ def clean(
     rows: Rows,
     settings: Settings,
     pairing: Pairing,
-    never_given: dict[str, Mask],
+    excused: dict[str, Mask],
     extras: dict[Hashable, str],
     notes: Notes,
 ) -> None:
     """Leave NaN wherever a number is not to be used, and add the column `failed`.
 
-    `never_given` marks, by role, the cells whose method does not give that result at all. `extras` has the kind of
-    each extra column.
+    `excused` marks, by role, the rows in which a gap is no failure. `extras` has the kind of each extra column.
     """
     _blank_impossible(rows, settings, notes)
     failed = _blank_unconverged(rows, settings, extras, notes)
     if settings.has("variance"):
         np.sqrt(rows["se"], out=rows["se"])
+    if settings.implies_df:
+        add_implied_df(rows, settings, notes)
     for role, noun, threshold in (
         ("estimate", "estimate", settings.drop_above),
         ("se", "standard error", settings.drop_se_above),
@@ -41,8 +43,8 @@ def clean(
             if "row" in rows:
                 rows["row"][dropped] = np.nan
     for role in results_of(settings):
-        if role in never_given:
-            failed |= np.isnan(rows[role]) & ~rows.groups.to_rows(never_given[role])
+        if role in excused:
+            failed |= np.isnan(rows[role]) & ~excused[role]
         elif role in rows:
             failed |= np.isnan(rows[role])
     touched = _apply_rule(rows, failed, settings, pairing, notes)

@@ -17,7 +17,7 @@ from simdash.engine.criterion import OF_LEVEL, Criterion, topics_of
 from simdash.engine.groups import Floats, Ints
 from simdash.engine.influence import LinearErrors
 from simdash.engine.mcse_formulas import wilson
-from simdash.engine.notes import Notes
+from simdash.engine.notes import CHANGED, Notes
 from simdash.engine.settings import Settings
 from simdash.engine.targets import AT_MOST
 from simdash.errors import SimdashError, unknown
@@ -67,6 +67,8 @@ class Results(ABC):
         self.cells, self.criteria, self.mc_level, self.own_notes = cells, criteria, mc_level, notes
         #: The cells of the whole study, of which these may be a part or an average.
         self.design = cells
+        #: While a question on how to read the file is open, the caution that says so.
+        self.provisional = ""
         self._scores: dict[str, Scores] = {}
         self._remembered: dict[Hashable, Any] = {}
 
@@ -77,6 +79,12 @@ class Results(ABC):
         """What was dropped or assumed, and what is undefined in these criteria. No earlier call changes it."""
         self.scores(keys)
         return list(dict.fromkeys([*self.own_notes, *(remark for key in keys for remark in self.remarks(key))]))
+
+    def mark_provisional(self, caution: str) -> None:
+        """Have this caution, unless it is empty, go wherever the numbers go."""
+        if caution:
+            self.provisional = caution
+            self.own_notes.add(caution, CHANGED)
 
     def remarks(self, key: str) -> list[str]:
         """The notes that concern one criterion alone."""
@@ -241,7 +249,7 @@ class Derived(Results, ABC):
 
     def __init__(self, parent: Results, cells: Cells, criteria: dict[str, Criterion] | None = None) -> None:
         super().__init__(cells, parent.criteria if criteria is None else criteria, parent.mc_level, Notes())
-        self.parent, self.design = parent, parent.design
+        self.parent, self.design, self.provisional = parent, parent.design, parent.provisional
 
     def notes(self, keys: Sequence[str]) -> list[str]:
         return list(dict.fromkeys([*self.parent.notes(keys), *super().notes(keys)]))

@@ -10,12 +10,13 @@ from simdash import limits
 from simdash.common.levels import as_tuple, plain
 from simdash.engine.targets import normal_targets
 from simdash.errors import SimdashError, unknown
-from simdash.roles import FLAG_ROLES, RESULT_ROLES
+from simdash.roles import FAILED, FLAG_ROLES, NOT_COMPUTED, NOT_REJECTED, RESULT_ROLES
 
 MCSE_CONVENTIONS = ("auto", "rsimsum", "simhelpers", "bootstrap")
 SCALES = ("identity", "log")
 ALTERNATIVES = ("two-sided", "greater", "less")
 MISSING_RULES = ("criterion", "pair", "replicate", "fallback")
+_CAN_BE_EMPTY = (*(role for role in RESULT_ROLES if role != "df"), "covered", "rejected")
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,8 @@ class Settings:
     resamples: int = 500
     seed: int = 0
     missing: str = "criterion"
+    empty: tuple[tuple[str, str], ...] = ()
+    df_from_p: bool = False
     drop_above: float | None = None
     drop_se_above: float | None = None
     robust: bool = True
@@ -80,7 +83,7 @@ class Settings:
             value = getattr(self, field.name)
             if value == field.default:
                 continue
-            if field.name in ("true", "targets", "custom") and isinstance(value, tuple):
+            if field.name in ("true", "targets", "custom", "empty") and isinstance(value, tuple):
                 value = dict(value)
             elif isinstance(value, tuple):
                 value = value[0] if len(value) == 1 and field.name not in ("by", "extras", "quantiles") else list(value)
@@ -122,6 +125,11 @@ class Settings:
         if role == "limits":
             return self.has("lower") or self.has("upper")
         return getattr(self, role) not in (None, ())
+
+    @property
+    def implies_df(self) -> bool:
+        """Whether intervals are built with the degrees of freedom that the p-values show."""
+        return self.df_from_p and not self.has("df") and not self.has("limits")
 
     @property
     def test(self) -> str | None:
@@ -183,6 +191,8 @@ class Settings:
                     )
         if self.has("quantiles") and not (self.has("estimate") or self.has("extras")):
             raise SimdashError("Quantiles need an estimate or a score.")
+        if self.df_from_p and not all(map(self.has, ("estimate", "spread", "p_value"))):
+            raise SimdashError("Degrees of freedom from the p-values need an estimate, its SE and a p-value.")
         if self.has("drop_above") and not self.has("estimate"):
             raise SimdashError("drop_above needs an estimate column.")
         if self.has("drop_se_above") and not self.has("spread"):
@@ -271,7 +281,9 @@ def _normal_form(name: str, value: Any) -> Any:
             return int(value)
         case "seed":
             return checked_count(name, value, 0)
-        case "robust":
+        case "empty":
+            return _normal_empty(value)
+        case "robust" | "df_from_p":
             return checked_flag(name, value)
         case "drop_above" | "drop_se_above":
             return None if value is None else checked_number(name, value, 0)
@@ -285,6 +297,16 @@ def _normal_form(name: str, value: Any) -> Any:
     if len(columns) > 1:
         raise SimdashError(f"{name} takes one column, not {len(columns)}. With a column per method, use to_long first.")
     return columns[0] if columns else None
+
+
+def _normal_empty(value: Any) -> tuple[tuple[str, str], ...]:
+    if not isinstance(value, Mapping | None):
+        raise SimdashError(f"empty takes a dictionary such as {{'p_value': {NOT_REJECTED!r}}}, not {value!r}.")
+    for role, meaning in (value or {}).items():
+        checked_choice("role that can be empty called", role, _CAN_BE_EMPTY)
+        meanings = (FAILED, NOT_COMPUTED, NOT_REJECTED) if role in ("p_value", "rejected") else (FAILED, NOT_COMPUTED)
+        checked_choice(f"meaning of an empty {role} called", meaning, meanings)
+    return tuple((value or {}).items())
 
 
 def _normal_custom(value: Any) -> tuple[tuple[str, Callable[..., Any]], ...]:

@@ -1,7 +1,7 @@
 """A study with its replicates: computes criteria block by block."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,7 @@ from simdash.engine.catalogue import CATALOGUE, supported
 from simdash.engine.column_numbers import digest_of, extra_kind, require_columns
 from simdash.engine.conventions import ADJUSTMENTS
 from simdash.engine.criterion import Criterion, lacking
+from simdash.engine.empty_results import fill_empty
 from simdash.engine.failed_rows import clean
 from simdash.engine.groups import Floats, Groups, Ints
 from simdash.engine.influence import LinearErrors
@@ -30,7 +31,7 @@ from simdash.engine.samples import Block, null_rows
 from simdash.engine.settings import Settings
 from simdash.engine.shared_draws import find_shared_draws
 from simdash.errors import SimdashError
-from simdash.guessing.row_splits import unused_factors
+from simdash.guessing.unused_factors import unused_factors
 
 _BLOCK_ROWS = 40_000
 SHARED_NOTE = (
@@ -117,9 +118,17 @@ class Study(ReplicateResults):
     """A study whose rows are in memory, cleaned and sorted by cell, from which criteria are computed on demand."""
 
     def __init__(
-        self, data: pd.DataFrame, settings: Settings, warnings: Iterable[str] = (), whole: WholeStudy | None = None
+        self,
+        data: pd.DataFrame,
+        settings: Settings,
+        warnings: Iterable[str] = (),
+        whole: WholeStudy | None = None,
+        accounted_for: Iterable[Hashable] = (),
     ) -> None:
-        """Given the `whole`, `data` are some scenarios of a larger study, indexed by their place in it."""
+        """Given the `whole`, `data` are some scenarios of a larger study, indexed by their place in it.
+
+        The columns `accounted_for` may be pooled without a warning, since the user has been asked about them.
+        """
         require_columns(data, settings.columns)
         if not len(data):
             raise SimdashError("The data have no rows.")
@@ -135,7 +144,7 @@ class Study(ReplicateResults):
         #: For each row here, its position in `data`.
         self.order = order
         self.pairing = Pairing(cells, groups, Reference.of(cells, settings.reference, design), replicate)
-        for name in unused_factors(data, keys=list(settings.keys), used=list(settings.columns)):
+        for name in unused_factors(data, keys=list(settings.keys), used=[*settings.columns, *accounted_for]):
             notes.warn(
                 f"Column {name!r} looks like a design factor and has no role, so its levels are pooled. "
                 "Add it to the factors unless that is meant."
@@ -149,14 +158,9 @@ class Study(ReplicateResults):
         with np.errstate(all="ignore"):
             self.rows = building_rows.gather_rows(data, settings, cells, groups, order, extras, notes)
             given = whole.given if whole else building_rows.results_given(self.rows, cells, settings)
-            clean(
-                self.rows,
-                settings,
-                self.pairing,
-                building_rows.never_given(given, cells, settings, notes),
-                extras,
-                notes,
-            )
+            never_given = building_rows.never_given(given, cells, settings, notes)
+            excused = fill_empty(data, order, self.rows, settings, never_given, notes)
+            clean(self.rows, settings, self.pairing, excused, extras, notes)
             note_assumptions(self.rows, settings, notes)
             building_rows.add_shift(self.rows, settings, notes)
         super().__init__(cells, supported(settings, extras, self.levels(), self.data), settings.mc_level, notes)
@@ -172,6 +176,7 @@ class Study(ReplicateResults):
             part, self.cells.take(np.arange(cells.start, cells.stop)), self.criteria, self.mc_level, Notes()
         )
         part.design, part.data, part._settings, part._is_part = self.design, self.data, self.settings, self._is_part
+        part.mark_provisional(self.provisional)
         part.order, part.rows = self.order[rows], self.rows.of_cells(cells)
         reference = Reference(pairing.reference.label, np.maximum(pairing.reference.cell[cells] - cells.start, -1))
         replicate = None if pairing.replicate is None else pairing.replicate[rows]

@@ -8,6 +8,7 @@ from simdash.engine.criterion import topics_of
 from simdash.engine.notes import CHANGED, EVERY
 from simdash.engine.results import Results
 from simdash.export.pivot import largest_mcses
+from simdash.roles import FAILED
 
 _RULES = {
     "criterion": "each performance criterion used all analyses that gave the results it needs",
@@ -38,6 +39,9 @@ def methods_text(results: Results, keys: list[str]) -> str:
                 sentences.append(f"{noun} more than {threshold:g} {centre} of their cell were treated as failures.")
         if settings.has("converged"):
             sentences.append("Fits that did not converge were treated as failures.")
+        for role, meaning in settings.empty:
+            if meaning != FAILED and settings.has(role):
+                sentences.append(f"An empty value of {getattr(settings, role)} was taken as {meaning}.")
         if settings.scale == "log":
             sentences.append("Criteria were computed on the log scale.")
         if isinstance(study, Families):
@@ -64,7 +68,7 @@ def methods_text(results: Results, keys: list[str]) -> str:
     )
     if largest := largest_mcses([results.criteria[key].label for key in keys], [each.mcse for each in scores]):
         sentences.append(f"The largest Monte Carlo standard error{how} was {largest}.")
-    return " ".join(sentences)
+    return " ".join(filter(None, [*sentences, results.provisional]))
 
 
 def _percent(part: int, whole: int) -> str:

@@ -55,7 +55,7 @@ def story_html(results: Results, story: Story, link: Link = unlinked) -> str:
     return (
         f'<div class="story tex2jax_ignore mathjax_ignore"><h3>Findings</h3>{findings}'
         f'<p class="about">{more}{_ON_FINDINGS}</p>'
-        f"<h3>Scorecard</h3>{_scorecard(results, story, link)}"
+        f"<h3>Scorecard{' (provisional)' if story.mark else ''}</h3>{_scorecard(results, story, link)}"
         f'<p class="about">{escape(" ".join([_ON_ENTRIES, *story.cautions]))}</p></div>'
     )
 

@@ -1,1 +1,1 @@
-"""A table to its possible readings, tested against the values."""
+"""A table, and what was stated about it, to a reading and its open questions. Start at `deciding.py`."""

@@ -1,55 +1,56 @@
-"""What the user is told about a reading that stands, whether it was guessed or stated."""
+"""What the user is told about a reading without being asked: where the values contradict it, and what it pools."""
 
 import re
 from collections.abc import Iterator
 
-from simdash import column_names as names
-from simdash.common.wording import listed
-from simdash.guessing import row_splits
-from simdash.guessing.choosing_reading import test
-from simdash.guessing.column_facts import Table
-from simdash.guessing.column_relations import confidence_levels
-from simdash.guessing.column_roles import ColumnRole
-from simdash.guessing.evidence.design import is_coarse_id
-from simdash.guessing.evidence.objection import GROUNDS, HINT
-from simdash.guessing.reading import Reading
-from simdash.roles import ROLES
+from simdash.guessing import column_kinds as kinds
+from simdash.guessing.contradictions import LOG, against_mcse, contradiction
+from simdash.guessing.decisions import layout
+from simdash.guessing.draft import QUANTITIES_TESTED, Draft, Weight
+from simdash.guessing.profile.table import without
+from simdash.roles import RESULT_ROLES
 
-_USUAL_ALPHAS = {0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.2}
+#: Two methods under two settings are the fewest labels that can show a crossing.
+_FEWEST_LABELS = 4
 
 
-def cautions_on(table: Table, reading: Reading, entries: list[ColumnRole], has_all_rows: bool = True) -> list[str]:
+def cautions_on(draft: Draft, has_all_rows: bool = True) -> list[str]:
     """Without all the rows, the sizes of the cells say nothing."""
-    tested = test(table, reading)
-    # Names alone are no grounds to doubt what someone has said, so only objections to given columns count.
-    objections = [each for each in tested.of_roles if each.roles]
-    if has_all_rows:
-        objections = [*tested.of_layout, *objections]
-    found = []
-    for each in objections:
-        least = GROUNDS if each.roles else GROUNDS + HINT
-        if each.weight >= least:
-            found.append(f"Check the reading. {each.sentence}")
-    if reading.layout != "summary":
-        found += [*_pooled(table, reading), *_unheeded(table, reading)]
-    found += _packed(table, reading)
-    if missed := [entry.column for entry in entries if entry.is_missed]:
-        found.append(
-            f"Not used, although {'it varies' if len(missed) == 1 else 'they vary'}: "
-            f"{listed(map(repr, missed), most=12)}."
+    found = list(_against_mcses(draft) if draft.reading.is_summary else _against_results(draft))
+    if has_all_rows and not any(doubt.weight == Weight.LAYOUT for doubt in draft.doubts):
+        signs = layout.against_summary(draft) if draft.reading.is_summary else layout.against_replicates(draft)
+        found += [sign.sentence for sign in signs if sign.weight > layout.GROUNDS]
+    return [*(f"Check the reading. {sentence}" for sentence in found), *_pooled(draft), *_packed(draft)]
+
+
+def _against_results(draft: Draft) -> Iterator[str]:
+    """Against what was stated. Where only some methods do badly, that is a finding."""
+    quantities = list(draft.quantities().values())[:QUANTITIES_TESTED]
+    is_log = draft.reading.options.get("scale") == LOG
+    for role in (role for role in (*RESULT_ROLES, "true") if draft.stated.reading.having(role)):
+        found = [contradiction(draft.table, role, each, draft.keys) for each in quantities if role in each]
+        first = found[0] if found and all(found) else None
+        fits_the_log_scale = is_log and role in ("se", "variance") and first and (first.instead or not first.is_proof)
+        if first and not fits_the_log_scale:
+            yield first.sentence
+
+
+def _against_mcses(draft: Draft) -> Iterator[str]:
+    values = {(use.name, use.level): use.column for use in draft.reading.having("criteria")}
+    count = next(iter(draft.named("replicates")), None)
+    for use in draft.stated.reading.having("mcse"):
+        if sentence := against_mcse(draft.table, use.name or "", values.get((use.name, use.level)), use.column, count):
+            yield sentence
+
+
+def _pooled(draft: Draft) -> Iterator[str]:
+    table, keys = draft.table, draft.keys
+    for name in () if draft.reading.is_summary else without(table.columns, *keys, *draft.stated.settled):
+        is_job = (kinds.is_batch(table, name) and not kinds.is_trace(table, name)) or kinds.is_coarse_id(
+            table, name, keys
         )
-    return found
-
-
-def _pooled(table: Table, reading: Reading) -> Iterator[str]:
-    keys = reading.keys(table)
-    for name in table.columns:
-        if (
-            name not in keys
-            and (row_splits.is_batch(table, name) or is_coarse_id(table, name, keys))
-            and not table.is_determined(name, keys)
-            and not table.is_unique((*keys, name))
-        ):
+        is_pooled = is_job and not table.is_determined(name, keys) and not table.is_unique((*keys, name))
+        if is_pooled and not draft.is_asked_about(name):
             yield (
                 f"Rows with different {name!r} are pooled as replicates of the same scenarios. "
                 "If each is a scenario or a method of its own, choose that column as a factor or the method."
@@ -57,45 +58,15 @@ def _pooled(table: Table, reading: Reading) -> Iterator[str]:
             return
 
 
-def _unheeded(table: Table, reading: Reading) -> Iterator[str]:
-    """Columns that bear on the criteria, and that the computation does not read."""
-    roles = reading.roles
-    has_intervals = bool(roles.keys() & {"se", "variance", "lower", "upper"})
-    for name in table.columns:
-        is_about_fits = names.has_word(name, ROLES["converged"].usual_names.split()) and table.levels(name) > 1
-        if is_about_fits and roles.get("converged") is None:
-            yield (
-                f"{name!r} may mark fits that did not converge. They count like any other, unless that column is "
-                "given the role Converged."
-            )
-        if not table.is_numeric(name) or not table.is_determined(name, reading.keys(table)):
-            continue
-        values = set(table.distinct(name).tolist())
-        if has_intervals and confidence_levels(table, name):
-            level = roles.get("level", 0.95)
-            if not isinstance(level, str) and values != {level}:
-                yield (
-                    f"{name!r} looks like a confidence level, but every interval is judged as one of {100 * level:g}%."
-                )
-        elif (
-            names.core(name) in ("alpha", "siglevel")
-            and values <= _USUAL_ALPHAS
-            and "alpha" not in roles
-            and values != {0.05}
-            and (has_intervals or "p_value" in roles)
-        ):
-            yield f"{name!r} may be a significance level, but every test is judged at 0.05."
-
-
-def _packed(table: Table, reading: Reading) -> Iterator[str]:
+def _packed(draft: Draft) -> Iterator[str]:
     """Labels such as `match_conf1_het0`, whose parts are crossed as factors are."""
-    for name in reading.named(table, "method"):
-        parts = [re.split("[_|;]", label) for label in table.labels(name)]
-        if len(parts) >= 4 and len(set(map(len, parts))) == 1:
-            places = [set(place) for place in zip(*parts, strict=True)]
-            settings = [p for p in places if len(p) > 1 and all(re.fullmatch(r"\D+=?[\d.]+", part) for part in p)]
-            if settings and sum(len(place) > 1 for place in places) > 1:
-                yield (
-                    f"Labels in {name!r}, such as {'_'.join(parts[0])!r}, seem to hold factors too. Each is taken as a "
-                    "method of its own, so methods are compared across what may be different scenarios."
-                )
+    for name in draft.named("method"):
+        parts = [re.split("[_|;]", label) for label in draft.table.labels(name)]
+        if len(parts) < _FEWEST_LABELS or len(set(map(len, parts))) > 1:
+            continue
+        varying = [set(place) for place in zip(*parts, strict=True) if len(set(place)) > 1]
+        if len(varying) > 1 and any(all(re.fullmatch(r"\D+=?[\d.]+", part) for part in place) for place in varying):
+            yield (
+                f"Labels in {name!r}, such as {'_'.join(parts[0])!r}, seem to hold factors too. Each is taken as a "
+                "method of its own, so methods are compared across what may be different scenarios."
+            )

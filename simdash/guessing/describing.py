@@ -1,73 +1,51 @@
 """A reading in plain words."""
 
-from collections.abc import Iterable
-from typing import Any
-
 from simdash import column_names as names
-from simdash.common.levels import as_tuple
 from simdash.common.wording import listed
-from simdash.guessing.column_facts import Table
-from simdash.guessing.reading import Reading
-from simdash.roles import ROLES, WIDE_ROLES
+from simdash.guessing.draft import Draft, quoted
+from simdash.roles import RESULT_ROLES, ROLES
+
+_MOST_FACTORS, _MOST_CRITERIA = 12, 8
 
 
-def reading_in_words(table: Table, reading: Reading) -> str:
+def reading_in_words(draft: Draft) -> str:
     """What a row is, what tells the cells apart, and which columns hold the results."""
-    replicate = reading.named(table, "replicate")
+    reading, numbers = draft.reading, draft.named("replicate")
     by = [
-        "their place in the file" if name == names.ROW_NUMBER and name not in table else repr(name)
-        for name in as_tuple(reading.roles.get("by"))
+        "their place in the file" if name == names.ROW_NUMBER and name not in draft.table else repr(name)
+        for name in reading.columns("by")
     ]
-    if reading.layout == "summary":
-        start = "Each row is a finished scenario"
-    else:
-        start = "Each row is one replicate" + (f", numbered by {_quoted(replicate)}" if replicate else "")
-    sentences = [start, f"The scenarios differ in {listed(by, most=12)}" if by else "There is one scenario"]
-    levels = reading.levels(table)
+    start = "Each row is one replicate" + (f", numbered by {quoted(numbers)}" if numbers else "")
+    sentences = ["Each row is a finished scenario" if reading.is_summary else start]
+    sentences.append(f"The scenarios differ in {listed(by, most=_MOST_FACTORS)}" if by else "There is one scenario")
     for side, role in enumerate(("estimand", "method")):
-        columns = reading.named(table, role)
-        labels = list(dict.fromkeys(key[side] for key in levels if key[side] is not None))
-        if columns:
-            sentences.append(f"The {role}s are in {_quoted(columns)}")
-        if labels:
+        if columns := draft.named(role):
+            sentences.append(f"The {role}s are in {quoted(columns)}")
+        if labels := dict.fromkeys(level[side] for level in reading.levels() if level[side] is not None):
             sentences.append(f"The column names hold the {role}s {listed(labels)}")
-    sentences += _criteria(reading) if reading.layout == "summary" else _results(table, reading)
+    sentences += _criteria(draft) if reading.is_summary else _results(draft)
     return " ".join(f"{sentence}." for sentence in sentences)
 
 
-def _results(table: Table, reading: Reading) -> list[str]:
-    found, parts = reading.quantities(table).values(), []
-    for role in WIDE_ROLES:
-        if columns := dict.fromkeys(each[role] for each in found if role in each):
-            parts.append(f"the {ROLES[role].noun} in {_quoted(columns, 3)}")
-    sentences = []
-    if parts:
-        sentences.append(f"A row has {'; '.join(parts)}")
-    if extras := as_tuple(reading.roles.get("extras")):
-        averaged = "also averaged" if parts else "averaged"
-        sentences.append(f"The values of {_quoted(extras)} are {averaged} over replicates")
-    return sentences + _measures(reading.roles)
-
-
-def _measures(roles: dict[str, Any]) -> list[str]:
-    said = [f"{roles[role]!r} says {ROLES[role].meaning}" for role in ("covered", "rejected") if roles.get(role)]
-    if (name := roles.get("converged")) is not None:
-        success = "1 or true" if roles.get("converged_value") is None else roles["converged_value"]
-        said.append(f"A fit has converged where {name!r} is {success}, and has otherwise failed")
-    if roles.get("scale") == "log":
+def _results(draft: Draft) -> list[str]:
+    reading = draft.reading
+    parts = [f"the {ROLES[r].noun} in {quoted(draft.named(r))}" for r in (*RESULT_ROLES, "true") if draft.named(r)]
+    said = [f"A row has {'; '.join(parts)}"] if parts else []
+    if extras := [use.name or use.column for use in reading.having("extras")]:
+        said.append(f"The values of {quoted(extras)} are {'also averaged' if parts else 'averaged'} over replicates")
+    said += [f"{quoted(draft.named(r))} says {ROLES[r].meaning}" for r in ("covered", "rejected") if draft.named(r)]
+    if columns := draft.named("converged"):
+        success = reading.options.get("converged_value", "1 or true")
+        said.append(f"A fit has converged where {quoted(columns)} is {success}, and has otherwise failed")
+    if reading.options.get("scale") == "log":
         said.append("The estimates are ratios, and the SE is that of their logarithm")
     return said
 
 
-def _criteria(reading: Reading) -> list[str]:
-    roles = reading.roles
-    if "criterion" in roles:
+def _criteria(draft: Draft) -> list[str]:
+    if draft.reading.has("criterion"):
         return [
-            f"The criteria are named in {roles['criterion']!r}, with values in {_quoted(as_tuple(roles.get('value')))}"
+            f"The criteria are named in {quoted(draft.named('criterion'))}, with values in {quoted(draft.named('value'))}"
         ]
-    criteria = as_tuple(roles.get("criteria"))
-    return [f"The {'criterion is' if len(criteria) == 1 else 'criteria are'} {_quoted(criteria, 8)}"]
-
-
-def _quoted(columns: Iterable[object], most: int = 6) -> str:
-    return listed(map(repr, columns), most=most)
+    keys = dict.fromkeys(use.name for use in draft.reading.having("criteria"))
+    return [f"The {'criterion is' if len(keys) == 1 else 'criteria are'} {quoted(keys, _MOST_CRITERIA)}"]

@@ -1,4 +1,4 @@
-"""`guess`, `to_long` and the guessing of `from_summary`, which stand on the same tests as `load` and never ask."""
+"""`guess`, `to_long` and the guessing of `from_summary`. They decide as `load` does, and warn where it would ask."""
 
 import warnings
 from collections.abc import Iterable
@@ -7,33 +7,32 @@ from typing import Any
 import pandas as pd
 
 from simdash.column_names import ROW_NUMBER
-from simdash.common.levels import as_tuple
-from simdash.common.wording import listed
 from simdash.errors import SimdashError, SimdashWarning
-from simdash.guessing.choosing_reading import Settled, settle
-from simdash.guessing.column_facts import Table, without
-from simdash.guessing.describing import reading_in_words
-from simdash.guessing.reading import Reading, wide_roles
+from simdash.guessing.deciding import decide
+from simdash.guessing.draft import Draft, Weight
+from simdash.guessing.profile.table import Table, without
+from simdash.preparing import wide as reshaping
 from simdash.preparing.criterion_names import is_mcse
 from simdash.preparing.summarised import unescaped
-from simdash.preparing.wide import numbering_name, reshaped
+from simdash.preparing.to_keywords import plan_of, summary_roles, wide_patterns
 from simdash.reading import as_table
-from simdash.roles import ROLES
+from simdash.roles import REPLICATES
+from simdash.roles.statements import Statements
 
 _USE_LOAD = "simdash.load reads such a table, and asks where it must."
 
 
 def guess(data: Any) -> dict[str, Any]:
-    """Keyword arguments for `summarize`, for the roles that the columns' names and values settle.
+    """Keyword arguments for `summarize`, for the roles that the columns' names and values suggest.
 
-    A role that could be filled in more than one way is left out, with a warning. So are the results of a table
-    that is wide or already summarised, which `load` reads.
+    There is a warning for each role that is only assumed. The results of a table that is wide or already
+    summarised are left out, with a warning too: `load` reads those.
 
     Args:
         data: A DataFrame with a row for each replicate and method, or anything that `read` takes.
 
     Returns:
-        The column or columns of each role that is settled, and any option that the table shows, such as `level`.
+        The column or columns of each role, and any option that the table shows, such as `level`.
         It is empty for a table that has no rows or is already summarised.
 
     Examples:
@@ -49,44 +48,20 @@ def guess(data: Any) -> dict[str, Any]:
     frame = as_table(data)
     if frame.empty:
         return {}
-    settled = settle(Table(frame), Reading())
-    layouts = {each.reading.layout for each in settled.standing}
-    if layouts == {"summary"}:
+    table = Table(frame)
+    draft = decide(table, Statements())
+    may_be_either = any(doubt.weight == Weight.LAYOUT for doubt in draft.doubts)
+    if draft.reading.is_summary and not may_be_either:
         _warn([f"No role is guessed, because the table is already summarised. {_USE_LOAD}"])
         return {}
-    if "summary" in layouts:
+    if may_be_either:
         _warn([f"The rows may be finished scenarios, and are taken as replicates. {_USE_LOAD}"])
-    if "wide" in layouts:
+    if draft.reading.layout == "wide":
         _warn([f"Some results have a column for each method or estimand, and are left out. {_USE_LOAD}"])
-    long = [each.reading for each in settled.standing if each.reading.layout == "long"]
-    if not long:
-        long = [each.reading for each in settle(settled.table, Reading("long")).standing]
-    first, *others = (reading.roles for reading in long)
-    agreed = {role: given for role, given in first.items() if all(other.get(role) == given for other in others)}
-    if any(roles.get("converged_value") != first.get("converged_value") for roles in others):
-        agreed.pop("converged", None)
-    if "by" in first.keys() - agreed.keys() or any("by" in other for other in others):
-        # A column that is a factor or the method in every reading keeps its cells apart.
-        keys = [{*as_tuple(roles.get("by")), *as_tuple(roles.get("method"))} for roles in (first, *others)]
-        sure = set.intersection(*keys).difference(as_tuple(agreed.get("method")))
-        if sure:
-            agreed["by"] = [name for name in frame.columns if name in sure]
-    unsettled = [role for role in ROLES if any(roles.get(role) != agreed.get(role) for roles in (first, *others))]
-    if unsettled:
-        columns = {
-            name: None
-            for roles in (first, *others)
-            for role in unsettled
-            for name in as_tuple(roles.get(role))
-            if name not in as_tuple(agreed.get(role))
-        }
-        _warn(
-            [
-                f"The values do not settle {listed(unsettled)}: {listed(map(repr, columns), last='or')} "
-                f"could be meant. {_USE_LOAD}"
-            ]
-        )
-    return agreed
+    if draft.reading.layout != "long":
+        draft = decide(table, Statements(layout="long"))
+    _warn(_assumed(draft, Weight.RESULTS, Weight.CELLS, Weight.NUMBERS))
+    return plan_of(draft.reading, frame).roles
 
 
 def to_long(wide: Any, **patterns: Any) -> pd.DataFrame:
@@ -119,63 +94,50 @@ def to_long(wide: Any, **patterns: Any) -> pd.DataFrame:
         3    2     iv      0.38
     """
     frame = as_table(wide)
-    table = Table(frame)
     patterns = {role: spec for role, spec in patterns.items() if spec is not None}
     if not patterns:
-        found = [] if frame.empty else settle(table, Reading()).standing
-        readings = [each.reading for each in found if each.reading.layout == "wide"]
-        if not readings:
+        guessed = None if frame.empty else decide(Table(frame), Statements(layout=REPLICATES))
+        if guessed is None or guessed.reading.layout != "wide":
             raise SimdashError(
                 "No methods or estimands were recognised in the column names, so the table may be long already. "
                 "If it is wide, give patterns such as estimate='est_{method}', se='se_{method}'."
             )
-        _warn(_other_readings(Settled(table, found), readings[0]))
-        patterns = readings[0].patterns
-    long, notes = reshaped(frame, patterns, numbered=False)
-    reading = Reading("wide", patterns, wide_roles(patterns, {}))
-    if any(method for _, method in reading.levels(table)) and not frame.empty:
-        replicate = settle(table, reading).best.roles.get("replicate", numbering_name(frame.columns))
-        if is_numbered(frame, {"replicate": replicate}):
-            long, notes = reshaped(frame, patterns, numbered=True)
+        _warn(_assumed(guessed, Weight.RESULTS))
+        patterns = wide_patterns(guessed.reading, frame)
+    specs, names_to = reshaping.specs_of(patterns), reshaping.names_to(patterns)
+    long, notes = reshaping.reshaped(frame, specs, names_to, numbered=False)
+    if not frame.empty and _needs_numbers(frame, patterns):
+        long, notes = reshaping.reshaped(frame, specs, names_to, numbered=True)
     _warn(notes)
     return long
 
 
-def is_numbered(wide: pd.DataFrame, roles: dict[str, Any]) -> bool:
-    """Whether the roles count on a column that numbers the wide table's rows."""
-    return numbering_name(wide.columns) in as_tuple(roles.get("replicate"))
+def _needs_numbers(wide: pd.DataFrame, patterns: dict[str, Any]) -> bool:
+    draft = decide(Table(wide), Statements(patterns, layout=REPLICATES))
+    return any(level.method for level in draft.reading.levels()) and not draft.named("replicate")
 
 
 def summary_keywords(frame: pd.DataFrame, given: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """The keywords of `from_summary` with what they leave open guessed, and warnings on that guess."""
     given = {keyword: choice for keyword, choice in given.items() if choice is not None}
-    names_keys = bool(given.keys() & {"by", "method", "estimand"})
     has_values = "criteria" in given or given.keys() >= {"criterion", "value"}
     if frame.empty or (has_values and isinstance(given.get("criteria", {}), dict)):
         return given, []
     table = Table(unescaped(frame))
-    # Once some of the factors are named, none is guessed.
-    keys = dict.fromkeys(("by", "method", "estimand")) if names_keys or has_values else {}
-    is_sure = bool(keys) or bool(given.keys() & {"criterion", "value"})
-    settled = settle(table, Reading("summary" if is_sure else None, {}, keys | given))
-    readings = [each.reading for each in settled.standing if each.reading.layout == "summary"]
-    if not readings and any(map(is_mcse, frame.columns)):
-        settled = settle(table, Reading("summary", {}, given))
-        readings = [settled.best]
-    if not readings:
-        return given, []
-    roles = {keyword: choice for keyword, choice in readings[0].roles.items() if choice is not None}
+    says_enough = has_values or given.keys() & {"by", "method", "estimand", "criterion", "value"}
+    if not (says_enough or any(map(is_mcse, frame.columns))):
+        either = decide(table, Statements(given))
+        if not either.reading.is_summary and not any(doubt.weight == Weight.LAYOUT for doubt in either.doubts):
+            return given, []
+    draft = decide(table, Statements(given, layout="summary", guess=False))
+    roles = summary_roles(draft.reading, table.data)
     if ROW_NUMBER not in table and ROW_NUMBER in roles.get("by", ()) and "by" not in given:
         roles["by"] = list(without(roles["by"], ROW_NUMBER))  # so that the error names the rows that are alike
-    return roles, _other_readings(settled, readings[0])
+    return roles, _assumed(draft, Weight.RESULTS, Weight.CELLS)
 
 
-def _other_readings(settled: Settled, taken: Reading) -> list[str]:
-    if len(settled.standing) < 2:
-        return []
-    return [
-        f"The table can be read in other ways too. {_USE_LOAD} Taken here: {reading_in_words(settled.table, taken)}"
-    ]
+def _assumed(draft: Draft, *weights: Weight) -> list[str]:
+    return [f"{doubt.sentence} {_USE_LOAD}" for doubt in draft.doubts if doubt.weight in weights]
 
 
 def _warn(sentences: Iterable[str]) -> None:

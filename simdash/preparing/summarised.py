@@ -25,6 +25,7 @@ FIELDS = ["value", "mcse", "mc_lower", "mc_upper", "replicates"]
 LIMITS = [("mc_lower", "mc_upper"), ("lower", "upper"), ("conf.low", "conf.high")]
 #: The keywords that say where a summary's numbers and labels are.
 LAYOUT_KEYWORDS = ("by", "method", "estimand", "criteria", "criterion", "value", "mcse", "replicates", "names_to")
+NOT_BOTH = "Give criteria= where each criterion has a column, or criterion= and value= where each has a row, not both."
 _PIVOTED = r"\s*[-−]?[\d,]*\.?\d+(?:e[-+]?\d+)?%? \(\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?%?\)\s*"
 Sources = dict[tuple[str, str], Any]  # (criterion, field): the column or pattern that holds it
 
@@ -71,9 +72,7 @@ def read_summary(table: pd.DataFrame, **keywords: Any) -> Summarised:
         twice = data.columns[data.columns.duplicated()][0]
         raise SimdashError(f"There are several columns named {twice!r}. Give each a name of its own.")
     if "criteria" in keywords and keywords.keys() & {"criterion", "value", "mcse"}:
-        raise SimdashError(
-            "Give criteria= where each criterion has a column, or criterion= and value= where each has a row, not both."
-        )
+        raise SimdashError(NOT_BOTH)
     if "criteria" not in keywords and not keywords.keys() >= {"criterion", "value"}:
         refuse_pivoted(data)
         raise SimdashError(
@@ -91,7 +90,7 @@ def read_summary(table: pd.DataFrame, **keywords: Any) -> Summarised:
 
     notes: list[str] = []
     is_long = "criterion" in keywords
-    sources = sources_of(data, keywords)
+    sources = _sources_of(data, keywords)
     if not sources:
         raise SimdashError("No criterion is given. Name at least one column that holds one.")
     rows, columns = _gather(data, sources, roles, keywords.get("names_to", "method"))
@@ -149,7 +148,7 @@ def _names(data: pd.DataFrame, choice: Any) -> list[Hashable]:
     return _listed(choice)
 
 
-def sources_of(data: pd.DataFrame, keywords: dict[str, Any]) -> Sources:
+def _sources_of(data: pd.DataFrame, keywords: dict[str, Any]) -> Sources:
     """Where each criterion's values, MCSEs and counts are."""
     return _row_sources(data, keywords) if "criterion" in keywords else _column_sources(data, keywords)
 
@@ -169,13 +168,19 @@ def _column_sources(data: pd.DataFrame, keywords: dict[str, Any]) -> Sources:
         criteria = {str(name): name for name in _names(data, criteria)}
     sources: Sources = {}
     for key, spec in criteria.items():
-        parts = list(spec) if isinstance(spec, list | tuple) else [spec]
-        if not 1 <= len(parts) <= 3 or parts[0] is None:
-            raise SimdashError(f"For {key!r}, give a column, or (column, MCSE column), not {spec!r}.")
+        parts = parts_of(key, spec)
         fields = {"replicates": keywords.get("replicates")}
         fields |= {f: part for f, part in zip(("value", "mcse", "replicates"), parts, strict=False) if part is not None}
         sources |= {(str(key), field): part for field, part in fields.items() if part is not None}
     return sources
+
+
+def parts_of(key: Hashable, spec: Any) -> list[Any]:
+    """Where one criterion's values are, and then its MCSEs and counts if those are given."""
+    parts = list(spec) if isinstance(spec, list | tuple) else [spec]
+    if not 1 <= len(parts) <= 3 or parts[0] is None:
+        raise SimdashError(f"For {key!r}, give a column, or (column, MCSE column), not {spec!r}.")
+    return parts
 
 
 def is_wide(data: pd.DataFrame, source: Any) -> bool:

@@ -14,14 +14,14 @@ from simdash.roles import WIDE_ROLES
 
 
 def reshaped(
-    table: pd.DataFrame, patterns: dict[str, Any], numbered: bool, factors: Iterable[Hashable] = ()
+    table: pd.DataFrame, specs: dict[str, Any], names_to: str, numbered: bool, kept: Iterable[Hashable] = ()
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """The long table, and notes on it. If `numbered`, a first column gives each row's place in the wide one.
 
-    `factors` stay even if a pattern takes them, as it does true values that are set by the design.
+    The columns `kept` stay even if a spec takes them, as one does true values that are factors too.
     """
     notes = []
-    unpivoted = unpivot(table, specs_of(patterns), names_to(patterns))
+    unpivoted = unpivot(table, specs, names_to)
     long = unpivoted.kept
     for name, column in unpivoted.made.items():
         if name in long.columns:
@@ -32,7 +32,7 @@ def reshaped(
         long[name] = column
         if unpivoted.absent[name] and name in WIDE_ROLES and name != "df":
             notes.append(f"No column holds the {name} of {listed(unpivoted.absent[name])}, so it is left empty there.")
-    for name in factors:
+    for name in kept:
         if name not in long.columns:
             long[name] = table[name].take(unpivoted.wide_row).reset_index(drop=True)
     if numbered:

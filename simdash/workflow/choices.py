@@ -1,19 +1,23 @@
 """Everything that the visitor has chosen, and the rules by which one choice affects another."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any
 
-from simdash.common.levels import as_tuple, plain
-from simdash.engine.settings import checked_count, checked_flag, checked_number
+from simdash.common.levels import plain
 from simdash.export.table_view import TableView
-from simdash.guessing.reading import Reading
+from simdash.guessing.draft import Answer, Doubt
 from simdash.plots.view import CHANNELS, View
-from simdash.preparing.steps.derive_and_keep import Keep
+from simdash.preparing.from_keywords import has_patterns
+from simdash.preparing.steps.splitting import Split
 from simdash.preparing.steps.step_list import KINDS, Step, Steps, is_same_target, ordered, steps_of
 from simdash.roles import RESULT_ROLES
+from simdash.roles.reading import Use
+from simdash.roles.statements import Statements
 from simdash.simulation.examples import EXAMPLES
 from simdash.workflow.sources import Source
+from simdash.workflow.tab_inputs import Questions
 
 READING = ("table", "encoding", "decimal")
 _OF_THE_TABLE = frozenset({*READING, *KINDS, "familywise"})
@@ -22,45 +26,31 @@ TABS = ("plot", "overview", "table", "checks", "replicates", "compare", "factors
 
 
 @dataclass(frozen=True)
-class Questions:
-    """What the tabs that plan, compare and model are asked."""
+class Answered:
+    """A question on how to read the file, and the answer that was given."""
 
-    mcse: float | None = None
-    #: Two methods to tell apart, each as its levels.
-    methods: tuple[tuple[Any, ...], ...] = ()
-    difference: float | None = None
-    along: Any = None
-    power: float = 0.8
-    order: int = 2
-    regression_order: int = 1
-    degree: int = 1
-    weighted: bool = False
-    transform: str = "none"
+    asked: str
+    answer: Answer
 
-    @classmethod
-    def of(cls, /, **given: Any) -> "Questions":
-        """From typed or saved values, each checked. None stands for the default."""
-        asked = cls(**{name: value for name, value in given.items() if value is not None})
-        View.of(order=asked.order, degree=asked.degree, weighted=asked.weighted, transform=asked.transform)
-        checked_count("order", asked.regression_order, 1)
-        checked_number("The power", asked.power, 0, 1)
-        for name, size in (("The MCSE", asked.mcse), ("The difference", asked.difference)):
-            if size is not None:
-                checked_number(name, size, 0)
-        return replace(
-            asked,
-            methods=tuple(map(as_tuple, asked.methods[:2])) if len(asked.methods) > 1 else (),
-            along=plain(asked.along),
-        )
+    @property
+    def statements(self) -> Statements:
+        """What the answer says of the columns and the options."""
+        return Statements.of(_without(self.answer.keywords, _OF_THE_TABLE))
 
-    def keywords(self) -> dict[str, Any]:
-        """The fields that differ from their defaults, as `of` takes them."""
-        return {name: value for name, value in vars(self).items() if value != getattr(Questions, name)}
+
+@dataclass(frozen=True)
+class Record:
+    """How the file was read when a view was saved, so that the view keeps its numbers if the guessing changes."""
+
+    reading: Statements
+    splits: Steps = ()
+    #: The columns about which a question was open.
+    assumed: tuple[Hashable, ...] = ()
 
 
 @dataclass(frozen=True)
 class Choices:
-    """None stands for a choice that is to be guessed from the data. The dicts are never changed in place."""
+    """Only what was stated. All else is worked out from these and the data. The dicts are never changed in place."""
 
     source: Source
     #: Keywords of `read`.
@@ -68,19 +58,16 @@ class Choices:
     #: The table that was opened, where there are several and `reading` leaves the choice open.
     table_opened: str | None = None
     steps: Steps = ()
-    #: Whether a plain split of file names or labels is still to be looked for.
+    #: Whether file names and labels whose parts are plain are split unasked.
     may_split: bool = True
-    shape: str | None = None
-    #: Keywords of `to_long`.
-    patterns: dict[str, Any] | None = None
-    #: Keywords of `summarize`, or of `from_summary`.
-    roles: dict[str, Any] | None = None
-    #: Keywords of `load` that the guess must agree with, or that replace their part of `roles`.
-    amendments: dict[str, Any] = field(default_factory=dict)
-    #: Whether `roles` are as they were guessed, so that a change of the columns can guess them again.
-    is_guessed: bool = False
-    #: The remarks on that guess.
-    guess_notes: tuple[str, ...] = ()
+    #: What was said of the columns and the options, other than in answer to a question.
+    stated: Statements = field(default_factory=Statements)
+    answers: tuple[Answered, ...] = ()
+    #: The keywords that a caller has just given. A fault in one is an error, where another statement is set aside.
+    insisted: frozenset[str] = frozenset()
+    record: Record | None = None
+    #: What was chosen for the file's other tables, to come back to.
+    shelved: dict[str, "Choices"] = field(default_factory=dict)
     #: The adjustment, or "none", if the results are those of `Summary.familywise`.
     familywise: str | None = None
     view: View = field(default_factory=View)
@@ -105,32 +92,30 @@ class Choices:
         if source.kind != "example":
             return cls(source)
         entry = EXAMPLES[source.name]
-        return cls(source, shape="long", roles=entry.roles, view=View.of(**entry.view))
+        return cls(source, stated=Statements(entry.roles, layout="long", guess=False), view=View.of(**entry.view))
 
-    def as_reading(self) -> Reading:
-        """The layout, patterns and roles together, as the guessing of roles takes them."""
-        return Reading(self.shape, self.patterns or {}, self.roles or {})
+    @property
+    def statements(self) -> Statements:
+        """The answers and the other statements together."""
+        answered = reduce(Statements.then, (each.statements for each in self.answers), Statements())
+        if not answered:
+            return self.stated
+        return replace(answered.then(replace(self.stated, guess=True)), guess=self.stated.guess)
+
+    @property
+    def all_steps(self) -> Steps:
+        """The steps that were stated, with those that answers bring."""
+        return ordered([*self.steps, *(step for each in self.answers for step in steps_of(each.answer.keywords))])
 
     def stating(self, keywords: dict[str, Any]) -> "Choices":
-        """With keywords of `load`. They amend the reading, or with guess=False they are all of it."""
-        if keywords.keys() & _OF_THE_TABLE:
-            return self._preparing(keywords).stating(_without(keywords, _OF_THE_TABLE))
-        keywords = {name: given for name, given in keywords.items() if (name, given) != ("layout", None)}
-        is_whole = not checked_flag("guess", keywords.pop("guess", True))
-        stated = Reading.of(keywords)
-        if is_whole:
-            stated = stated.with_slots()
-            return replace(
-                self,
-                shape=stated.layout or "long",
-                patterns=stated.patterns or None,
-                roles=stated.roles,
-                amendments={},
-                is_guessed=False,
-            )
-        if stated.patterns or stated.layout not in (None, self.shape):
-            return replace(self, shape=None, patterns=None, roles=None, amendments=keywords)
-        return replace(self, amendments=stated.roles)
+        """With keywords of `load`. They go before what is stated, and with guess=False they are all of it."""
+        own = _without(keywords, _OF_THE_TABLE)
+        later, before = Statements.of(own), self._preparing(keywords)
+        is_other_layout = None not in (later.layout, self.stated.layout) and later.layout != self.stated.layout
+        if is_other_layout or has_patterns(later.keywords):
+            before = replace(before, stated=self.stated.options_only())
+        answers = self.answers if later.guess else ()
+        return replace(before, stated=before.stated.then(later), answers=answers, insisted=self.insisted | own.keys())
 
     def _preparing(self, keywords: dict[str, Any]) -> "Choices":
         """With `familywise` and the keywords of `read` and `prepare`. Steps replace those of their kind."""
@@ -144,104 +129,86 @@ class Choices:
         )
 
     def with_given(self, keywords: dict[str, Any]) -> "Choices":
-        """With the keywords given to `explore`. Unless they name a column of results, they amend the guess."""
-        if keywords.keys() & _OF_THE_TABLE:
-            return self._preparing(keywords).with_given(_without(keywords, _OF_THE_TABLE))
-        if not keywords:
-            return self
-        if keywords.keys() & {*RESULT_ROLES, "covered", "rejected", "extras", "guess"} - {"df"}:
-            return Choices(self.source, self.reading, steps=self.steps, familywise=self.familywise).stating(
-                {"guess": False} | keywords
-            )
-        return self.with_roles(**keywords) if self.roles else self.stating(keywords)
-
-    def edited_to(self, reading: Reading) -> "Choices":
-        """With this reading of the same table, and as much of the view as still applies."""
-        old = self.roles or {}
-        changes = {
-            name: reading.roles.get(name) for name in old | reading.roles if reading.roles.get(name) != old.get(name)
-        }
-        return replace(self.with_roles(**changes), shape=reading.layout, patterns=reading.patterns or None)
+        """With the keywords given to `explore`. Those that name a column of results say all that there is to say."""
+        names_results = keywords.keys() & {*RESULT_ROLES, "covered", "rejected", "extras", "guess"} - {"df"}
+        if not names_results or "columns" in keywords:
+            return self.stating(keywords)
+        fresh = Choices(self.source, self.reading, steps=self.steps, familywise=self.familywise)
+        return fresh.stating({"guess": False} | keywords)
 
     def with_reading(self, **options: Any) -> "Choices":
-        """With another table, encoding or decimal mark. The roles are guessed anew, and the view is reset."""
+        """With another table, encoding or decimal mark. Each table has choices of its own."""
         reading = {name: value for name, value in (self.reading | options).items() if value is not None}
-        steps = () if "table" in options else self.steps
-        return Choices(self.source, reading, steps=steps, may_split=not steps, tab=self.tab)
+        present = self.reading.get("table", self.table_opened)
+        if options.get("table", present) == present:
+            return replace(self.with_picked(()), reading=reading)
+        shelved = self.shelved | ({} if present is None else {present: replace(self, shelved={})})
+        earlier = shelved.get(options["table"], Choices(self.source))
+        return replace(earlier, source=self.source, reading=reading, shelved=shelved, tab=self.tab)
 
-    def with_step(self, step: Step) -> "Choices":
-        """A new formula for a derived column, or a new pattern for a label, takes the place of the old."""
-        if any(is_same_target(step, old) for old in self.steps):
-            return self._with_steps(tuple(step if is_same_target(step, old) else old for old in self.steps), step)
-        return self._with_steps(ordered([*self.steps, step]), step)
+    def with_step(self, step: Step, guessed: Steps = ()) -> "Choices":
+        """A new formula for a derived column, or a new pattern for a label, takes the place of the old.
 
-    def without_step(self, step: Step) -> "Choices":
-        """With one step of `prepare` taken out. Guessed roles are guessed again if the columns change."""
-        return self._with_steps(tuple(each for each in self.steps if each != step), step)
+        `guessed` are the splits that were made unasked. The step may count on one that replaced its column, which
+        therefore becomes a statement.
+        """
+        counted_on = [each for each in guessed if isinstance(each, Split) and each.column in each.names]
+        steps = [step if is_same_target(step, old) else old for old in (*counted_on, *self.steps)]
+        return replace(self.with_picked(()), steps=ordered([*steps, step]))
 
-    def _with_steps(self, steps: Steps, changed: Step) -> "Choices":
-        if self.roles is None or (self.is_guessed and not isinstance(changed, Keep)):
-            return Choices(self.source, self.reading, steps=steps, may_split=False, tab=self.tab)
-        return replace(self.with_picked(()), steps=steps, may_split=False, is_restored=True)
-
-    def with_shape(self, shape: str, patterns: dict[str, Any] | None = None) -> "Choices":
-        """With the table taken as long, wide or summarised. The roles are guessed anew, and the view is reset."""
-        return Choices(
-            self.source, self.reading, steps=self.steps, may_split=False, shape=shape, patterns=patterns, tab=self.tab
+    def without_step(self, step: Step, guessed: Steps = ()) -> "Choices":
+        """With one step of `prepare` taken out, whether it was stated, came with an answer, or is among `guessed`."""
+        steps = tuple(
+            each for each in (ordered([*guessed, *self.steps]) if step in guessed else self.steps) if each != step
         )
+        answers = tuple(each for each in self.answers if step not in steps_of(each.answer.keywords))
+        may_split = self.may_split and step not in guessed
+        return replace(self.with_picked(()), steps=steps, answers=answers, may_split=may_split)
 
-    def with_roles(self, **changes: Any) -> "Choices":
-        """With these roles set or cleared, and those that conflict dropped. A new design resets the layout."""
-        roles = {
-            name: value
-            for name, value in ((self.roles or {}) | changes).items()
-            if value not in (None, [], ()) and (name, value) != ("targets", {})
-        }
-        for one, other in (
-            ("se", "variance"),
-            ("variance", "se"),
-            ("criterion", "criteria"),
-            ("criteria", "criterion"),
-        ):
-            if changes.get(one) is not None and other not in changes:
-                roles.pop(other, None)
-        if "converged" in changes and "converged_value" not in changes:
-            roles.pop("converged_value", None)
-        if "extras" in changes and "targets" not in changes and "targets" in roles:  # a target would bring it back
-            gone = set(as_tuple((self.roles or {}).get("extras"))) - set(as_tuple(changes["extras"]))
-            roles["targets"] = {name: target for name, target in roles["targets"].items() if name not in gone}
-        if "estimand" in changes and "true" not in changes and isinstance(roles.get("true"), dict):
-            del roles["true"]
-        # A column that is given one of these roles gives up the others.
-        for role in {"by", "method", "estimand", "replicate"} & changes.keys():
-            for other in {"by", "method", "estimand", "replicate"} & roles.keys() - changes.keys():
-                kept = [name for name in as_tuple(roles[other]) if name not in as_tuple(changes[role])]
-                if not kept:
-                    del roles[other]
-                elif len(kept) < len(as_tuple(roles[other])):
-                    roles[other] = kept
-        if any(roles.get(role) != (self.roles or {}).get(role) for role in ("by", "method", "estimand")):
-            if roles.get("method") != (self.roles or {}).get("method") and "reference" not in changes:
-                roles.pop("reference", None)
-            view = self.with_view(**dict.fromkeys(CHANNELS), log_x=False, smooth=False).view
-            return replace(
-                self,
-                roles=roles,
-                is_guessed=False,
-                view=view,
-                table=replace(self.table, rows=None, columns=None),
-                questions=replace(self.questions, methods=()),
-                layouts={},
-                picked=(),
-                opened=None,
-                detail=None,
-            )
-        return replace(self, roles=roles, is_guessed=False)
+    def with_layout(self, layout: str | None) -> "Choices":
+        """With the rows taken as replicates or as finished scenarios; None leaves that to be guessed."""
+        answers = tuple(each for each in self.answers if each.statements.layout is None)
+        stated = replace(self.stated.options_only(), uses=self.stated.uses, layout=layout)
+        return replace(self.with_picked(()), stated=stated, answers=answers)
 
-    def with_true_of(self, estimand: Any, value: float | None, others: Iterable[Any] = ()) -> "Choices":
-        """The true value of one estimand. If it is the first to be given, the `others` start with none."""
-        true = (self.roles or {}).get("true")
-        return self.with_roles(true=(true if isinstance(true, dict) else dict.fromkeys(others)) | {estimand: value})
+    def with_uses(self, uses: Iterable[Use]) -> "Choices":
+        """With these roles for single columns. Each column loses the roles that it had, and the answers on them."""
+        later = Statements(uses=tuple(uses))
+        answers = tuple(each for each in self.answers if not _says_only(each, {use.column for use in later.uses}))
+        return replace(self.with_picked(()), stated=self.stated.then(later), answers=answers)
+
+    def without_uses(self, columns: Iterable[Hashable]) -> "Choices":
+        """With nothing said of these columns, so that their roles are guessed again."""
+        gone = set(columns)
+        answers = tuple(each for each in self.answers if not any(use.column in gone for use in each.statements.uses))
+        return replace(self.with_picked(()), stated=self.stated.without(gone), answers=answers)
+
+    def with_options(self, **changes: Any) -> "Choices":
+        """With these keywords of `summarize` or `from_summary` stated. None, or an empty list, takes one back."""
+        given = {name: value for name, value in changes.items() if value not in (None, [], ())}
+        return replace(self, stated=self.stated.clearing(changes.keys() - given.keys()).then(Statements(given)))
+
+    def with_true_of(self, estimand: Any, value: float | None) -> "Choices":
+        """With the true value of one estimand typed, or taken back for None."""
+        true = self.stated.keywords.get("true")
+        typed = {**(true if isinstance(true, Mapping) else {}), plain(estimand): value}
+        return self.with_options(true={level: each for level, each in typed.items() if each is not None} or None)
+
+    def with_answer(self, doubt: Doubt, answer: Answer) -> "Choices":
+        """With an open question answered. What the answer contradicts gives way."""
+        if "table" in answer.keywords:
+            return self.with_reading(**answer.keywords)
+        answered = Answered(doubt.asked, answer)
+        stated = self.stated.yielding_to(answered.statements)
+        return replace(self.with_picked(()), stated=stated, answers=(*self.answers, answered))
+
+    def confirming(self, doubts: Iterable[Doubt]) -> "Choices":
+        """With each of these questions answered as was assumed."""
+        return reduce(lambda choices, doubt: choices.with_answer(doubt, doubt.answers[0]), doubts, self)
+
+    def without_answer(self, answered: Answered) -> "Choices":
+        """With one answer taken back, so that its question is open again. All else stays."""
+        return replace(self.with_picked(()), answers=tuple(each for each in self.answers if each != answered))
 
     def with_familywise(self, adjust: str | None) -> "Choices":
         """With the tests taken as families under this adjustment, or each alone for None."""
@@ -304,6 +271,12 @@ class Choices:
     def with_table(self, **changes: Any) -> "Choices":
         """With these options of the Table tab changed."""
         return replace(self, table=replace(self.table, **changes))
+
+
+def _says_only(answered: Answered, columns: set[Hashable]) -> bool:
+    """Whether the answer gives roles to some of these columns, and to no others."""
+    named = {use.column for use in answered.statements.uses}
+    return bool(named) and named <= columns
 
 
 def _without(keywords: dict[str, Any], names: frozenset[str]) -> dict[str, Any]:

@@ -11,7 +11,8 @@ from simdash.plots.default_layout import arrange
 from simdash.plots.kinds import KINDS
 from simdash.plots.view import CHANNELS, View
 from simdash.preparing.steps.step_list import keywords_of
-from simdash.workflow.pipeline import State
+from simdash.workflow.questions import load_keywords_of
+from simdash.workflow.state import State
 
 _LINE = 100
 
@@ -25,9 +26,9 @@ def summary_code(state: State) -> str:
 
 
 def _study_code(state: State) -> str:
-    """The lines up to the summary: `read` and `summarize` for a plain long table, and else `load`."""
+    """`read` and `summarize` for a plain long table, and else `load`. An open question stays open in the code."""
     choices, source = state.choices, state.choices.source
-    assert state.study is not None
+    assert state.study is not None and state.reading is not None
     lines = ["import simdash", ""]
     reading = choices.reading | ({"table": choices.table_opened} if choices.table_opened else {})
     paths = _literal(list(source.paths) if len(source.paths) > 1 else source.paths[0]) if source.paths else None
@@ -35,10 +36,13 @@ def _study_code(state: State) -> str:
         lines.append(_call("data = simdash.example", [_literal(source.name)], {}))
     elif paths is None:
         lines.append("# data is the table that the dashboard was given.")
-    if "custom" in (choices.roles or {}):
+    if "custom" in state.roles:
         lines.append("# custom is the dictionary of functions that the dashboard was given.")
-    if choices.shape != "long" or choices.steps:
-        keywords = (reading if paths else {}) | keywords_of(choices.steps) | choices.as_reading().keywords()
+    if state.doubts:
+        keywords = load_keywords_of(replace(choices, familywise=None, reading=choices.reading if paths else {}), state)
+        return "\n".join([*lines, _call("summary = simdash.load", [paths or "data"], keywords)])
+    if state.layout != "long" or state.prepared.steps:
+        keywords = (reading if paths else {}) | keywords_of(state.prepared.steps) | state.whole_keywords
         return "\n".join([*lines, _call("summary = simdash.load", [paths or "data"], keywords)])
     assert state.study.settings is not None
     if paths:

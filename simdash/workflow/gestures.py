@@ -10,7 +10,7 @@ from simdash.plots.kinds import KINDS
 from simdash.plots.scene import Axis, Levels, Panel, Scene
 from simdash.plots.view import CHANNELS, View
 from simdash.workflow.choices import Choices
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 # A drag over less of an axis than the first is a slip, and over more than the second leaves it as it is.
 _SLIP, _WHOLE = 0.02, 0.9

@@ -5,15 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 from simdash.api.summary import Opening, Summary
-from simdash.errors import Question, SimdashError, SimdashWarning
-from simdash.guessing.column_roles import account_frame
-from simdash.guessing.proposals.truth import NO_TRUTH
+from simdash.engine.settings import checked_flag
+from simdash.errors import SimdashError, SimdashWarning
+from simdash.guessing.account import account_frame
+from simdash.guessing.decisions.truth import NO_TRUTH
 from simdash.plots.view import View
-from simdash.preparing.steps.step_list import keywords_of
 from simdash.reading import Loaded
 from simdash.workflow.choices import Choices
-from simdash.workflow.pipeline import State, advance
+from simdash.workflow.pipeline import advance
+from simdash.workflow.questions import open_questions
 from simdash.workflow.sources import Source
+from simdash.workflow.state import State
+
+_HOW_TO_ANSWER = "The answers are in the summary's open_questions."
 
 
 def load(
@@ -28,13 +32,15 @@ def load(
     keep: str | list[str] | None = None,
     layout: str | None = None,
     guess: bool = True,
+    columns: dict[Any, Any] | None = None,
+    strict: bool = False,
     **roles: Any,
 ) -> Summary:
     """Read a results file, long, wide or already summarised, and work out the role of each column.
 
-    Every reading that the names suggest is tested against the values. If none clearly stands, this raises a
-    `Question`, whose `options` are keywords for `load`. What you state is never overruled, but you get a warning
-    where the values contradict it. `columns` of the result accounts for every column.
+    What the names and the values do not show is assumed, and becomes one of the result's `open_questions`, with a
+    warning. What you state is never overruled, but you get a warning where the values contradict it. The rest is
+    still guessed. `columns` of the result accounts for every column.
 
     Args:
         source: A DataFrame, or anything that `read` takes.
@@ -47,8 +53,12 @@ def load(
         join: A table whose other columns are added, as in `prepare`. By default none is.
         derive: For each new column, its formula, as in `prepare`. By default there are no new columns.
         keep: A formula that is true in the rows to keep, as in `prepare`. By default all are kept.
-        layout: "long", "wide" or "summary"; by default whichever the values bear out.
+        layout: "long", "wide", "summary", or "replicates" for long or wide. By default whichever the values bear out.
         guess: If False, only the roles that are given are used.
+        columns: The roles of single columns, as in `{"time": "by", "note": "unused"}`. In a wide or summarised table
+            a role can be a dictionary such as `{"role": "se", "method": "ols"}`, which may also have an "estimand",
+            and the "name" of a criterion. By default all are guessed.
+        strict: If True, the first open question is raised as a `Question`.
         **roles: Keywords of `summarize`, of `to_long` or of `from_summary`. None leaves a role empty. `familywise`
             gives the summary of `Summary.familywise` with that adjustment, or with "none". Where the roles of a wide
             table refer to its reshaped columns in some other way than by their own names, give the keywords of
@@ -63,12 +73,15 @@ def load(
     'method'
     """
     reading = {"table": table, "encoding": encoding, "decimal": decimal}
-    choices = Choices(replace(Source.given(source), asks_for_table=True)).with_reading(**reading)
     steps = {"split": split, "join": join, "derive": derive, "keep": keep}
-    state = advance(choices.stating(roles | steps | {"layout": layout, "guess": guess}), is_for_page=False)
+    keywords = roles | reading | steps | {"layout": layout, "guess": guess, "columns": columns}
+    state = advance(Choices(replace(Source.given(source), asks_for_table=True)).stating(keywords), is_for_page=False)
+    if checked_flag("strict", strict) and state.doubts:
+        raise open_questions(state)[0]
     summary = summary_of(state)
+    asked = [f"Open question: {doubt.sentence} {_HOW_TO_ANSWER}" for doubt in state.doubts]
     known = set(summary._results.own_notes)
-    for sentence in state.warnings:
+    for sentence in (*state.warnings, *asked):
         if sentence not in known:
             summary._results.own_notes.add(sentence)
         if sentence != NO_TRUTH:  # asking for the bias says so, and many studies need none
@@ -77,19 +90,17 @@ def load(
 
 
 def summary_of(state: State) -> Summary:
-    """The state's results as a `Summary`. Raises its question or its problem if it has no results."""
-    if state.question:
-        raise whole_question(state)
+    """The state's results as a `Summary`. Without any it raises the first open question, or else the problem."""
     if state.results is None:
-        raise SimdashError(state.problem)
-    return Summary(state.results, lambda: account_frame(state.entries), Opening(state=state))
+        raise open_questions(state)[0] if state.may_answer_problem else SimdashError(state.problem)
+    return Summary(state.results, lambda: account_frame(state.entries), Opening(state=state), open_questions(state))
 
 
 def reopened(summary: Summary) -> tuple[Choices, list[State]]:
     """The choices that give this summary, and the states from which they can take what is already computed."""
     opening = summary._opening
     if opening.state is not None:
-        choices = replace(opening.state.choices, view=View(), picked=(), opened=None, tab="plot")
+        choices = replace(opening.state.asked, view=View(), picked=(), opened=None, tab="plot")
         return choices.stating(opening.keywords) if opening.keywords else choices, [opening.state]
     if opening.table is not None:
         return Choices(Source.given(opening.table)).stating(opening.keywords), []
@@ -97,17 +108,10 @@ def reopened(summary: Summary) -> tuple[Choices, list[State]]:
     tidy, results = summary.tidy(), summary._results
     roles = {"by": list(results.cells.by), "method": list(results.cells.method), "mc_level": results.mc_level}
     roles |= {"estimand": next(iter(results.cells.estimand), None), "criterion": "criterion", "value": "value"}
-    roles |= {"mcse": "mcse", "replicates": "replicates", "layout": "summary", "guess": False, "split": {}}
+    roles |= {"mcse": "mcse", "replicates": "replicates", "layout": "summary", "guess": False}
     if settings := results.origin.settings:
         roles |= {
             name: value for name in ("level", "alpha") if isinstance(value := settings.keywords().get(name), float)
         }
     source = Source.given(Loaded(tidy.drop(columns=["mc_lower", "mc_upper"]), notes=tuple(tidy.attrs["cautions"])))
     return Choices(source).stating(roles), []
-
-
-def whole_question(state: State) -> Question:
-    """The state's question, with options that also say how the table came about."""
-    question, made = state.question, state.choices.reading | keywords_of(state.choices.steps)
-    assert question is not None
-    return Question(question.asked, [made | each for each in question.options], question.readings, question.evidence)

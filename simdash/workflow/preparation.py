@@ -3,6 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -32,6 +33,12 @@ class Prepared:
     reports: tuple[Report, ...] = ()
     #: Columns whose parts now say all that they did.
     spent: tuple[Hashable, ...] = ()
+    #: Those of the steps that nobody asked for: splits of labels whose parts are plain.
+    guessed: Steps = ()
+
+    def guessed_in_place(self, stated: Steps) -> bool:
+        """Whether a guessed split replaces its column, which beside the `stated` steps it would do only if stated."""
+        return bool(stated) and any(isinstance(step, Split) and step.column in step.names for step in self.guessed)
 
 
 def prepare(
@@ -128,6 +135,9 @@ def _looked_up(step: Join, loaded: Loaded, other_table: Callable[[str], Loaded],
         return step
     if step.name in loaded.tables:
         return Join(step.name, other_table(step.name).data, "source")
+    if loaded.tables:
+        with suppress(SimdashError):  # of a file with very many parts, only the outer ones are listed
+            return Join(step.name, other_table(step.name).data, "source")
     if step.origin != "any":
         raise SimdashError(f"The view joins {step.name}, which is not here. Open it together with the results.")
     found = reading.load(step.name)

@@ -2,7 +2,7 @@
 
 from simdash.common.wording import counted, span
 from simdash.engine.study import ReplicateResults
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 
 def reading_sentence(state: State) -> str:
@@ -10,7 +10,7 @@ def reading_sentence(state: State) -> str:
     start = counted(state.rows, "row")
     if state.study is None:
         return start
-    start += {"wide": ", reshaped from wide", "summary": ", already summarised"}.get(state.choices.shape or "", "")
+    start += {"wide": ", reshaped from wide", "summary": ", already summarised"}.get(state.layout, "")
     cells = state.study.cells
     methods, estimands, scenarios = (
         len(cells.combinations(names)[1]) for names in (cells.method, cells.estimand, cells.by)

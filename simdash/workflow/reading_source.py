@@ -1,6 +1,6 @@
 """From the choice of a source and of steps to the table whose columns get roles."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -9,21 +9,48 @@ import pandas as pd
 
 from simdash.common.numeric import parse_numbers
 from simdash.errors import SimdashError
-from simdash.guessing.column_facts import Table
-from simdash.guessing.proposals.label_parts import plain_splits
-from simdash.preparing.steps.step_list import ordered
+from simdash.guessing.decisions.label_parts import plain_splits
+from simdash.guessing.profile.table import Table
+from simdash.preparing.steps.joining import Join
+from simdash.preparing.steps.splitting import Split
+from simdash.preparing.steps.step_list import Steps, is_same_target, ordered
 from simdash.preparing.summarised import refuse_pivoted
 from simdash.reading import Loaded
+from simdash.roles import UNUSED
 from simdash.workflow.choices import Choices
 from simdash.workflow.preparation import Prepared, run_steps
+from simdash.workflow.state import Opened, State
 
 _ROWS_TO_PROBE = 2_000
 _MOST_TRIED = 12
 
 
+def opened_state(choices: Choices, earlier: Sequence[State]) -> State:
+    """The state with only its table, which is read and prepared anew unless an earlier state has it."""
+    same_file = [s for s in earlier if s.asked.source is choices.source and s.asked.reading == choices.reading]
+    as_read = same_file[0].as_read if same_file else read_source(choices)
+    first_table = same_file[0].opened.first_table if same_file else Table(as_read.data)
+    splits = guessed_splits(choices, first_table)
+    same = (s for s in same_file if (s.asked.all_steps, s.opened.splits) == (choices.all_steps, splits))
+    opened = next((other.opened for other in same), None)
+    prepared = opened.prepared if opened else prepare_table(choices, as_read, splits)
+    named = {*texts_in(choices.statements.keywords), *(use.column for use in choices.statements.uses)}
+    # A label whose parts are columns now would only compete with them.
+    spent = tuple(name for name in prepared.spent if name not in named)
+    if opened is None or opened.table.spent != spent:
+        parts = tuple(name for step in prepared.steps if isinstance(step, Split) for name in step.names)
+        table = Table(prepared.loaded.data, parts, spent) if prepared.steps else first_table
+        opened = Opened(as_read, first_table, splits, prepared, table)
+    # A join now has its table, which need not be read again.
+    joins = iter(step for step in prepared.steps if isinstance(step, Join))
+    steps = tuple(next(joins) if isinstance(step, Join) else step for step in choices.steps)
+    asked = replace(choices, table_opened=as_read.table if len(as_read.tables) > 1 else None, steps=steps)
+    return State(asked, asked, opened)
+
+
 def read_source(choices: Choices) -> Loaded:
     """Read the chosen table of the source. Refuses a lone table that has no column of numbers."""
-    if choices.is_restored and "table" not in choices.reading and choices.roles:
+    if choices.is_restored and "table" not in choices.reading and (choices.table_opened or not choices.stated.guess):
         loaded = _table_of_view(choices)
     else:
         loaded = choices.source.read(**choices.reading)
@@ -38,13 +65,13 @@ def read_source(choices: Choices) -> Loaded:
 def _table_of_view(choices: Choices) -> Loaded:
     """An early view names no table if it was made on the file's first, which need not be the one that opens now."""
     source = replace(choices.source, asks_for_table=False)
-    if choices.table_opened:
+    loaded = source.read(**choices.reading)
+    if choices.table_opened not in (None, loaded.table):
         with suppress(SimdashError):
             return source.read(**choices.reading, table=choices.table_opened)
-    loaded = source.read(**choices.reading)
-    if len(loaded.tables) < 2:
+    if len(loaded.tables) < 2 or choices.table_opened == loaded.table:
         return loaded
-    named = set(texts_in([choices.roles, choices.patterns]))
+    named = set(texts_in(choices.stated.keywords))
     for name in loaded.tables[:_MOST_TRIED]:
         if name == loaded.table:
             break
@@ -66,25 +93,36 @@ def texts_in(given: Any) -> Iterator[str]:
             yield from texts_in(each)
 
 
-def prepare_table(choices: Choices, loaded: Loaded, table: Table) -> Prepared:
-    """The chosen steps, after any split that is plain and that nothing stated stands against."""
+def guessed_splits(choices: Choices, table: Table) -> Steps:
+    """The splits that are plain, and that nothing stated stands against."""
+    statements, steps = choices.statements, choices.steps
+    if not (choices.may_split and statements.guess):
+        return ()
+    named = set(texts_in(statements.keywords))
+    given_a_role = {use.column for use in statements.uses if use.role != UNUSED}
+
+    def is_wanted(split: Split) -> bool:
+        if split.column in named or any(is_same_target(split, step) for step in steps):
+            return False
+        # A formula or a join may count on the whole labels, which a split in place would take away.
+        return not steps if split.column in split.names else split.column not in given_a_role
+
+    found = choices.record.splits if choices.record and choices.record.splits else plain_splits(table)
+    return tuple(split for split in found if isinstance(split, Split) and is_wanted(split))
+
+
+def prepare_table(choices: Choices, loaded: Loaded, splits: Steps) -> Prepared:
+    """The chosen steps, after the guessed `splits` if those can be made."""
 
     def other_table(name: str) -> Loaded:
         return choices.source.read(**choices.reading | {"table": name})
 
-    if choices.may_split and choices.roles is None:
-        stated = set(texts_in(choices.amendments))
-        splits = [
-            split
-            for split in plain_splits(table)
-            if split.column not in stated and not (choices.steps and split.column in split.names)
-        ]
-        if splits:
-            with suppress(SimdashError):  # a sample may not have shown every label
-                prepared = run_steps(loaded, ordered([*splits, *choices.steps]), other_table)
-                reports = [
-                    replace(report, warnings=(report.sentence,)) if step in splits else report
-                    for step, report in zip(prepared.steps, prepared.reports, strict=True)
-                ]
-                return replace(prepared, reports=tuple(reports))
-    return run_steps(loaded, choices.steps, other_table)
+    if splits:
+        with suppress(SimdashError):  # a sample may not have shown every label
+            prepared = run_steps(loaded, ordered([*splits, *choices.all_steps]), other_table)
+            reports = [
+                replace(report, warnings=(report.sentence,)) if step in splits else report
+                for step, report in zip(prepared.steps, prepared.reports, strict=True)
+            ]
+            return replace(prepared, reports=tuple(reports), guessed=splits)
+    return run_steps(loaded, choices.all_steps, other_table)

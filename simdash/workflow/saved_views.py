@@ -1,7 +1,7 @@
 """Choices as a small JSON file or a part of a URL. Every version ever written must keep opening."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +10,21 @@ from simdash.analysis.families import ADJUSTMENTS
 from simdash.engine.settings import checked_choice
 from simdash.errors import SimdashError
 from simdash.export.table_view import TableView
+from simdash.guessing.draft import Answer
 from simdash.plots.kinds import KINDS
 from simdash.plots.view import View
-from simdash.preparing.steps.step_list import as_saved, from_saved, ordered
+from simdash.preparing.steps.step_list import as_saved, from_saved, ordered, steps_of
 from simdash.roles import FLAG_ROLES, LAYOUTS
-from simdash.workflow.choices import READING, TABS, Choices, Questions
+from simdash.roles.statements import Statements
+from simdash.workflow.choices import READING, TABS, Answered, Choices, Record
 from simdash.workflow.sources import Source
+from simdash.workflow.tab_inputs import Questions
 
-FORMAT, VERSION = "simdash view", 2
+FORMAT, VERSION = "simdash view", 3
 _ROLES_OF_VERSION_2 = {*FLAG_ROLES, "targets", "quantiles", "custom", "alternative", "scale"}
+_OPTIONS_OF_VERSION_3 = {"empty", "df_from_p"}
+#: JSON would turn the estimand 1 into "1", so these dictionaries are saved as pairs.
+_AS_PAIRS = ("true", "targets", "columns")
 _MOST_BYTES = 2_000_000
 
 
@@ -29,28 +35,32 @@ class Saved:
     source_kind: str
     source_name: str
     parts: dict[str, Any]
+    #: The `Source.mark` of an upload. An older view has none.
+    source_mark: dict[str, Any] = field(default_factory=dict)
 
     def on(self, source: Source) -> Choices:
-        """The saved choices for these data, marked so that what does not fit them is dropped."""
+        """The saved choices for these data, marked so that the user is told of what does not fit them."""
         return replace(Choices(source, **self.parts), is_restored=True)
+
+    def may_be_of(self, source: Source) -> bool:
+        """Whether these files have the names of the view's own, as far as it says."""
+        names = self.source_mark.get("files")
+        return self.source_name == source.name and names in (None, source.mark.get("files"))
+
+    def is_surely_of(self, source: Source) -> bool:
+        """Whether they have the same size too. Otherwise they are a rerun, or another study under the same names."""
+        return self.source_name == source.name and self.source_mark == source.mark
 
 
 def as_json(choices: Choices, compact: bool = False) -> str:
     """The text of a saved view, in the oldest version of the format that can hold it. `compact` is for a URL."""
-    roles = choices.roles
-    if roles and isinstance(roles.get("true"), dict):  # JSON would turn the estimand 1 into "1"
-        roles = roles | {"true": list(roles["true"].items())}
-    if roles and "targets" in roles:
-        roles = roles | {"targets": list(dict(roles["targets"]).items())}
-    if roles and "custom" in roles:  # a view holds no code
-        roles = roles | {"custom": list(roles["custom"])}
+    stated = choices.stated
+    is_whole = not (stated.guess or stated.uses or choices.answers or _OPTIONS_OF_VERSION_3 & stated.keywords.keys())
+    fits_older = is_whole and (stated.layout in ("long", "summary") or "patterns" in stated.keywords)
     parts = {
-        "source": {"kind": choices.source.kind, "name": choices.source.name},
-        "reading": ({"table": choices.table_opened} if choices.table_opened else {}) | choices.reading,
+        "source": {"kind": choices.source.kind, "name": choices.source.name, **choices.source.mark},
         "steps": list(map(as_saved, choices.steps)),
-        "shape": choices.shape,
-        "patterns": choices.patterns,
-        "roles": roles,
+        **(_as_whole_reading(choices) if fits_older else _as_statements(choices)),
         "familywise": choices.familywise,
         "view": _view_as_json(choices.view),
         "table": choices.table.keywords(),
@@ -60,12 +70,57 @@ def as_json(choices: Choices, compact: bool = False) -> str:
     }
     # The first release can open a view that needs nothing newer, and must refuse one whose steps it would skip.
     is_newer = (
-        choices.tab == "overview" or choices.steps or choices.familywise or _ROLES_OF_VERSION_2 & (roles or {}).keys()
+        choices.tab == "overview" or choices.steps or choices.familywise or _ROLES_OF_VERSION_2 & stated.keywords.keys()
     )
-    saved = {"format": FORMAT, "version": VERSION if is_newer else 1} | {
-        name: part for name, part in parts.items() if part
-    }
+    version = VERSION if not fits_older else 2 if is_newer else 1
+    saved = {"format": FORMAT, "version": version} | {name: part for name, part in parts.items() if part}
     return json.dumps(saved, ensure_ascii=False, **({"separators": (",", ":")} if compact else {"indent": 2}))
+
+
+def _as_whole_reading(choices: Choices) -> dict[str, Any]:
+    """Versions 1 and 2 hold every role, and do not say which were guessed."""
+    roles = _encoded({name: given for name, given in choices.stated.keywords.items() if given is not None})
+    return {
+        "reading": ({"table": choices.table_opened} if choices.table_opened else {}) | choices.reading,
+        "shape": choices.stated.layout,
+        "patterns": roles.pop("patterns", None),
+        "roles": roles,
+    }
+
+
+def _as_statements(choices: Choices) -> dict[str, Any]:
+    """Version 3 keeps what was stated apart from the record of how the file was then read."""
+    record: dict[str, Any] = {"table": choices.table_opened}
+    if choices.record:
+        record["reading"] = _encoded(choices.record.reading.as_keywords())
+        record |= {"splits": list(map(as_saved, choices.record.splits)), "assumed": choices.record.assumed}
+    answers = [
+        {"asked": each.asked, "answer": each.answer.words, "keywords": _encoded(each.answer.keywords)}
+        for each in choices.answers
+    ]
+    return {
+        "reading": choices.reading,
+        "no splits": not choices.may_split,
+        "stated": _encoded(choices.stated.as_keywords()),
+        "answers": answers,
+        "record": {name: part for name, part in record.items() if part},
+    }
+
+
+def _encoded(keywords: dict[str, Any]) -> dict[str, Any]:
+    pairs = {name: list(keywords[name].items()) for name in _AS_PAIRS if isinstance(keywords.get(name), dict)}
+    # A view holds no code.
+    return keywords | pairs | ({"custom": list(keywords["custom"])} if "custom" in keywords else {})
+
+
+def _decoded(saved: Any) -> dict[str, Any]:
+    keywords = {**saved}
+    for name in _AS_PAIRS:
+        given = keywords.get(name)
+        is_list_of_columns = name == "true" and isinstance(given, list) and any(isinstance(each, str) for each in given)
+        if isinstance(given, list) and not is_list_of_columns:
+            keywords[name] = dict(given)
+    return keywords | ({"custom": list(map(str, keywords["custom"]))} if "custom" in keywords else {})
 
 
 def _view_as_json(view: View) -> dict[str, Any]:
@@ -108,23 +163,17 @@ def parse_saved(content: bytes | str, name: str) -> Saved:
         )
     try:
         source = dict(saved.get("source", {}))
-        return Saved(str(source.get("kind")), str(source.get("name")), _parts(saved))
+        mark = {name: source[name] for name in ("files", "bytes") if name in source}
+        return Saved(str(source.get("kind")), str(source.get("name")), _parts(saved), mark)
     except limits.OverLimit as error:
         raise SimdashError(f"{name} cannot be opened. {error}") from None
-    except (TypeError, ValueError, AttributeError, RecursionError) as error:
+    except (TypeError, ValueError, KeyError, AttributeError, RecursionError) as error:
         reason = f": {error}" if isinstance(error, SimdashError) else "."
         raise SimdashError(f"{name} is damaged{reason}") from None
 
 
 def _parts(saved: dict[str, Any]) -> dict[str, Any]:
     """The fields of `Choices` from a view's decoded JSON, each checked."""
-    roles, patterns = (None if saved.get(name) is None else {**saved[name]} for name in ("roles", "patterns"))
-    if roles and isinstance(roles.get("true"), list):
-        roles["true"] = dict(roles["true"])
-    if roles and "targets" in roles:
-        roles["targets"] = dict(roles["targets"])
-    if roles and "custom" in roles:
-        roles["custom"] = list(map(str, roles["custom"]))
     reading = {
         checked_choice("reading option", name, READING): str(value) for name, value in saved.get("reading", {}).items()
     }
@@ -132,20 +181,48 @@ def _parts(saved: dict[str, Any]) -> dict[str, Any]:
     views = [View.of(**view) for view in (saved.get("view", {}), *saved.get("pinned", []))]
     for view in views:
         checked_choice("kind of plot", view.kind, KINDS)
-    shape = "long" if roles else None
-    if "shape" in saved:
-        shape = checked_choice("layout", saved["shape"], LAYOUTS)
     return {
         "reading": reading,
         "steps": ordered(map(from_saved, saved.get("steps", []))),
-        "may_split": False,
+        **(_from_statements(saved) if saved["version"] >= VERSION else _from_whole_reading(saved)),
         "familywise": saved.get("familywise") and checked_choice("adjustment", saved["familywise"], ADJUSTMENTS),
-        "shape": shape,
-        "patterns": patterns,
-        "roles": roles,
         "view": views[0],
         "table": TableView.of(**saved.get("table", {})),
         "tab": checked_choice("tab", saved.get("tab", "plot"), TABS),
         "questions": Questions.of(**saved.get("questions", {})),
         "pinned": tuple(views[1:]),
+    }
+
+
+def _from_whole_reading(saved: dict[str, Any]) -> dict[str, Any]:
+    layout = checked_choice("layout", saved["shape"], LAYOUTS) if "shape" in saved else None
+    keywords = {"patterns": {**saved["patterns"]}} if saved.get("patterns") else {}
+    if saved.get("roles") is None:  # it was saved before the file could be read
+        return {"may_split": False, "stated": Statements(keywords.get("patterns", {}), layout=layout)}
+    return {"may_split": False, "stated": Statements(keywords | _decoded(saved["roles"]), (), layout or "long", False)}
+
+
+def _from_statements(saved: dict[str, Any]) -> dict[str, Any]:
+    limits.ENTRIES.check_count(len(saved.get("answers", [])), "The list of answers")
+    answers = tuple(
+        Answered(str(each["asked"]), Answer(str(each["answer"]), _decoded(each["keywords"])))
+        for each in saved.get("answers", [])
+    )
+    for each in answers:
+        # A view can come from anyone, so no answer in it may name a file to join.
+        if each.answer.keywords.keys() & {*READING, "split", "join", "derive", "familywise"}:
+            raise SimdashError("An answer in it does more than an answer can.")
+        steps_of(each.answer.keywords | each.statements.as_keywords())
+    record, recorded = saved.get("record", {}), None
+    if "reading" in record:
+        splits = ordered(map(from_saved, record.get("splits", [])))
+        recorded = Record(
+            Statements.of(_decoded(record["reading"])), splits, tuple(map(str, record.get("assumed", [])))
+        )
+    return {
+        "table_opened": str(record["table"]) if "table" in record else None,
+        "may_split": not saved.get("no splits"),
+        "stated": Statements.of(_decoded(saved.get("stated", {}))),
+        "answers": answers,
+        "record": recorded,
     }

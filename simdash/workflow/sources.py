@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
+from zlib import crc32
 
 import pandas as pd
 
@@ -76,6 +77,13 @@ class Source:
         return "All files in the folder" if self.name in (".", "") else self.name
 
     @property
+    def mark(self) -> dict[str, Any]:
+        """What tells one upload from another with the same title, such as "4 files": their names, and their size."""
+        if self.kind != "upload":
+            return {}
+        return {"files": f"{crc32(repr(sorted(self.paths)).encode()):08x}", "bytes": self.uploaded_bytes}
+
+    @property
     def may_change(self) -> bool:
         """Whether it is on disk, where reading it again may give more rows."""
         return self.kind in ("served", "given") and bool(self.paths)
@@ -100,11 +108,7 @@ class Source:
             if self.asks_for_table:
                 raise
             first = load(content, progress=report, **{**options, "table": several.tables[0]})
-            note = (
-                f"{len(several.tables)} tables could be the results. {several.tables[0]!r} is shown, and the others "
-                "are under Data."
-            )
-            return replace(first, notes=(note, *first.notes))
+            return replace(first, rivals=several.tables[1:])
 
 
 def _name_of(names: tuple[str, ...]) -> str:

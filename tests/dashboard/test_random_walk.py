@@ -9,7 +9,7 @@ import panel as pn
 import pytest
 
 import simdash
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.plots.bokeh.live import LiveGrid
 from simdash.plots.drawing import draw
 from simdash.workflow.pipeline import advance

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 
 
 def table_of(**columns):

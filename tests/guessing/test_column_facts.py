@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simdash.guessing.column_facts import SAMPLE_ROWS, Table, remembered, without
+from simdash.guessing.profile.table import SAMPLE_ROWS, Table, remembered, without
 from tests.guessing.known_columns import grid, table_of
 
 

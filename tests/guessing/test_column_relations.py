@@ -6,7 +6,7 @@ import pytest
 from scipy.special import ndtr, ndtri
 
 from simdash.guessing import column_relations as relations
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from tests.guessing.known_columns import fits, noise, table_of
 
 Z, OTHER = noise(2000), noise(2000, 1)

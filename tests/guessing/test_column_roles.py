@@ -5,7 +5,7 @@ from dataclasses import FrozenInstanceError
 import numpy as np
 import pytest
 
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.column_roles import ColumnRole, account, examples_of
 from simdash.guessing.reading import Reading
 from tests.guessing.known_columns import fits, grid, noise, table_of

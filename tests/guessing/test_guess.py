@@ -12,7 +12,7 @@ from simdash import guess
 from simdash.guessing import choosing_reading
 from simdash.guessing.evidence.objection import DOUBT, RULED_OUT, STRONG, Objection
 from simdash.guessing.reading import Reading
-from simdash.guessing.row_splits import unused_factors
+from simdash.guessing.unused_factors import unused_factors
 from tests.guessing.known_columns import noise, table_of
 from tests.readings import quietly, reading_of
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import simdash
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.evidence.design import pooling_objection
 from simdash.guessing.row_splits import stands_for_batch
 from tests.readings import quietly

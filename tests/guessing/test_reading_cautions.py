@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from simdash.guessing.cautions import cautions_on
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.column_roles import ColumnRole
 from simdash.guessing.reading import Reading
 from tests.guessing.known_columns import fits, grid

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from simdash.guessing import row_splits
-from simdash.guessing.column_facts import SAMPLE_ROWS, Table
+from simdash.guessing.profile.table import SAMPLE_ROWS, Table
 from simdash.guessing.row_splits import Grade, RowSplit, split_of
 from tests.guessing.known_columns import grid, noise, shuffled, table_of
 

@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 
 import simdash
 from simdash import SimdashError, guess
-from simdash.guessing.row_splits import unused_factors
+from simdash.guessing.unused_factors import unused_factors
 from simdash.reading import Upload, files_under, load, read, resolve_under
 from tests.readings import quietly, reading_of
 from tests.studies import with_text

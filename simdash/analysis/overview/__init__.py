@@ -46,6 +46,8 @@ class Story:
     #: Whether anything could be tested against a target, and against another method.
     has_targets: bool
     has_rivals: bool
+    #: What each verdict starts with while a question on the reading is open.
+    mark: str = ""
 
     @property
     def headline(self) -> str:
@@ -60,7 +62,7 @@ class Story:
         if not sought:
             return "Nothing could be judged: that takes MCSEs, and a target or a way to tell the better method."
         untested = "" if self.has_targets else " No target could be tested."
-        return f"No method is shown to {' or '.join(sought)}, beyond Monte Carlo error.{untested}"
+        return f"{self.mark}No method is shown to {' or '.join(sought)}, beyond Monte Carlo error.{untested}"
 
 
 def story_of(results: Results) -> Story:
@@ -79,7 +81,9 @@ def _story(results: Results) -> Story:
     cautions = results.cautions(list(dict.fromkeys(aspect.key for aspect in aspects)))
     has_targets = any(each.off_target is not None and not each.aspect.is_failures for each in entries)
     unshown = max(len(found) - MOST_FINDINGS, 0)
-    return Story(aspects, entries, found[:MOST_FINDINGS], unshown, cautions, has_targets, comparisons > 0)
+    mark = "Provisional: " if results.provisional else ""
+    shown = [replace(each, brief=mark + each.brief) for each in found[:MOST_FINDINGS]]
+    return Story(aspects, entries, shown, unshown, cautions, has_targets, comparisons > 0, mark)
 
 
 def _largest_first(results: Results, found: list[Finding]) -> list[Finding]:

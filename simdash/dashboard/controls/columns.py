@@ -8,7 +8,7 @@ from simdash.common.levels import as_tuple, plain
 from simdash.dashboard.controls.section import Section
 from simdash.dashboard.fields import NONE, Entry, Pick, PickMany, flow, named, number
 from simdash.roles import DESIGN_ROLES, FLAG_ROLES, RESULT_ROLES, ROLES
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 # The p-value stands beside the estimate, so that the SE and the variance share a line, and so do the limits.
 _ONE_COLUMN = {role: ROLES[role].label for role in ("estimate", "p_value", *RESULT_ROLES, "estimand")}

@@ -12,7 +12,7 @@ from simdash.engine.results import Results
 from simdash.plots.default_layout import default_criterion
 from simdash.plots.kinds import KINDS
 from simdash.plots.view import View
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 
 class ViewSection(Section):

@@ -18,8 +18,8 @@ from simdash.roles import FLAG_ROLES, LAYOUTS, ROLES, WIDE_ROLES
 from simdash.simulation.examples import examples
 from simdash.workflow.choices import Choices
 from simdash.workflow.dask_reading import Cluster
-from simdash.workflow.pipeline import State
 from simdash.workflow.sources import Source
+from simdash.workflow.state import State
 
 _ENCODINGS = {"Detect": None, "UTF-8": "utf-8", **labelled(CODE_PAGES)}
 _PATTERN_ROLES = {role: ROLES[role].label.removesuffix("s") + "s" for role in WIDE_ROLES}

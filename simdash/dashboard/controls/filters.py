@@ -7,7 +7,7 @@ from typing import Any
 from simdash.common.levels import plain
 from simdash.dashboard.controls.criterion import ViewSection
 from simdash.dashboard.fields import PickMany, flow
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 
 class FiltersSection(ViewSection):

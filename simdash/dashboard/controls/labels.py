@@ -8,7 +8,7 @@ from simdash.common.levels import plain
 from simdash.dashboard.controls.layout import PlotSection
 from simdash.dashboard.fields import FULL, Entry, Pick, PickMany, flow, named
 from simdash.plots.view import View
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _TEXTS = {"title": "Title", "x_label": "X axis label", "y_label": "Y axis label"}
 _MOST_LEVELS = 30

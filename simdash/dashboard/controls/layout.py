@@ -8,7 +8,7 @@ from simdash.dashboard.controls.criterion import ViewSection
 from simdash.dashboard.controls.plot_options import Change, PlotOptions, show_kinds
 from simdash.dashboard.fields import FULL, NONE, Pick, PickMany, Text, named
 from simdash.plots.kinds import KINDS
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _CHANNEL_LABELS = {"x": "X axis", "y": "Y axis", "color": "Colour", "row": "Facet rows", "col": "Facet columns"}
 #: Kinds that string several factors along one axis, in an order of the user's choosing.

@@ -10,7 +10,7 @@ from simdash.dashboard.controls.own_measures import Measures
 from simdash.dashboard.fields import FULL, Entry, Pick, PickMany, Toggle, named, number
 from simdash.engine.results import Results
 from simdash.engine.settings import Settings
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _NUMBERS = {
     "level": "Confidence level",

@@ -10,7 +10,7 @@ from simdash.dashboard.session import Session
 from simdash.engine.catalogue import CATALOGUE
 from simdash.engine.targets import normal_target
 from simdash.workflow.choices import Choices
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _ALTERNATIVES = {"Two-sided": "two-sided", "Greater": "greater", "Less": "less"}
 _SCALES = {"As given": "identity", "Ratios, as logarithms": "log"}

@@ -13,14 +13,14 @@ from simdash.dashboard.fields import FULL, Pick, Text, button, flow, labelled, n
 from simdash.dashboard.panel_versions import PRIMARY, with_label
 from simdash.dashboard.uploader import Uploader
 from simdash.errors import SimdashError
-from simdash.guessing.proposals.label_parts import proposed_split
+from simdash.guessing.decisions.label_parts import proposed_split
 from simdash.preparing.formulas.functions import FUNCTIONS
 from simdash.preparing.steps.derive_and_keep import Derive, Keep
 from simdash.preparing.steps.joining import Join
 from simdash.preparing.steps.splitting import Split
 from simdash.preparing.steps.step import Report
 from simdash.preparing.steps.step_list import MOST_SAVED_CELLS, TYPED, Step
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _KINDS = {
     "split": "Split a label into factors",

@@ -13,9 +13,9 @@ from simdash.dashboard.session import Session
 from simdash.dashboard.uploader import Uploader
 from simdash.errors import SimdashError
 from simdash.plots.drawing import draw
-from simdash.workflow.pipeline import State
 from simdash.workflow.reporting import report_of
 from simdash.workflow.saved_views import as_json
+from simdash.workflow.state import State
 
 _SIZES = {"width": ("Width (inches)", 7), "height": ("Height (inches)", None), "dpi": ("Resolution (dpi)", 300)}
 

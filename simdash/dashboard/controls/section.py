@@ -8,7 +8,7 @@ import panel as pn
 
 from simdash.dashboard.fields import flow
 from simdash.dashboard.session import Session
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _CSS = """
 :host(.card) { box-shadow: none; outline: none; border-top: 1px solid #ddd; border-radius: 0 }

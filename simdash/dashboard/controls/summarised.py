@@ -10,7 +10,7 @@ from simdash.dashboard.controls.columns import RoleSection
 from simdash.dashboard.fields import NONE, Pick, PickMany, flow, named
 from simdash.engine.catalogue import CATALOGUE
 from simdash.roles import ROLES
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _ONE_COLUMN = {role: ROLES[role].label for role in ("estimand", "replicates", "true", "criterion", "mcse")}
 _ONE_COLUMN |= {"true": "True value (a factor)", "mcse": "Their MCSEs"}

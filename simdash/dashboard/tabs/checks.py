@@ -13,7 +13,7 @@ from simdash.dashboard.session import Session
 from simdash.dashboard.tabs.parts import TablePart
 from simdash.dashboard.tabs.tab import Tab
 from simdash.plots.facets import Room
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _LOOKS = {"error": "fault", "warning": "warning", "info": "remark"}
 

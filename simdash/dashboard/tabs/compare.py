@@ -22,7 +22,7 @@ from simdash.export.overview_html import matchups_html
 from simdash.plots.facets import Room
 from simdash.plots.kinds import KINDS
 from simdash.plots.overview_views import bout_view
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _ABOUT_POWER = (
     "Every scenario in which the null is false. The Type I error is that of the matching null scenario, and "

@@ -8,7 +8,7 @@ from simdash.dashboard.fields import Text
 from simdash.dashboard.session import Session
 from simdash.dashboard.tabs.tab import Tab
 from simdash.plots.facets import Room
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _PREVIEW_ROWS = 200
 

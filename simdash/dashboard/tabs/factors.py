@@ -14,7 +14,7 @@ from simdash.dashboard.tabs.tab import Tab
 from simdash.plots.default_layout import laid_out_by
 from simdash.plots.facets import Room
 from simdash.plots.kinds.anova import fitted
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _ORDERS = {"None": 1, "Up to two-way": 2, "Up to three-way": 3}
 _PICKS: dict[str, tuple[str, dict[str, Any]]] = {

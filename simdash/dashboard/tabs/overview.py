@@ -9,7 +9,7 @@ from simdash.dashboard.tabs.tab import Tab
 from simdash.export.overview_html import story_html
 from simdash.plots.facets import Room
 from simdash.plots.overview_views import entry_view, finding_view
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 
 class OverviewTab(Tab):

@@ -19,7 +19,7 @@ from simdash.plots.drawing import draw
 from simdash.plots.facets import Room
 from simdash.plots.scene import Scene
 from simdash.plots.view import View
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 Made = TypeVar("Made")
 

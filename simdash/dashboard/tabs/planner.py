@@ -18,7 +18,7 @@ from simdash.engine.results import Results
 from simdash.plots.facets import Room
 from simdash.plots.ticks import round_step
 from simdash.workflow.choices import Questions
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _CALCULATOR = {
     "rate": ("A rate near", 0.95),

@@ -16,7 +16,7 @@ from simdash.plots.facets import Room
 from simdash.plots.scene import Scene
 from simdash.workflow.choices import Choices
 from simdash.workflow.gestures import after_gesture, chips
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _HINT = "Click a mark to see what lies behind it, a legend entry to hide it, or a strip to keep it. Drag to zoom."
 

@@ -6,7 +6,7 @@ from typing import Any
 from simdash.dashboard.fields import number
 from simdash.dashboard.session import Session
 from simdash.plots.facets import Room
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 
 class Tab(ABC):

@@ -16,7 +16,7 @@ from simdash.export.methods_text import methods_text
 from simdash.export.pivot import CRITERION, Pivot, pivot
 from simdash.export.table_files import DATA_FORMATS, TABLE_FORMATS, table_bytes
 from simdash.plots.facets import Room
-from simdash.workflow.pipeline import State
+from simdash.workflow.state import State
 
 _MCSE_FORMS = {
     "In brackets": "brackets",

@@ -55,7 +55,7 @@ def draw(results: Results, view: View, room: Room) -> Scene:
         Key("misses", MISS_COLOR, "circle"),
         Key(f"|error| > {multiples} × SE", MISS_COLOR, swatch=0.15),
     )
-    own_intervals = views.settings.has("limits") or views.settings.has("df")
+    own_intervals = views.settings.has("limits") or views.settings.has("df") or views.settings.implies_df
     return views.scene(
         [Legend("", keys)],
         "Standard error against estimate",

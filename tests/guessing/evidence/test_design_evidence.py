@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.evidence.design import (
     data_shared,
     design_objections,

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.evidence.layout import layout_objections
 from simdash.guessing.evidence.objection import DOUBT, GROUNDS, HINT, RULED_OUT, STRONG
 from simdash.guessing.reading import Reading

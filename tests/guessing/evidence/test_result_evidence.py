@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.evidence.objection import DOUBT, GROUNDS, HINT, RULED_OUT, STRONG
 from simdash.guessing.evidence.result_roles import contradictions, result_objections
 from simdash.guessing.reading import Reading

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.proposals import design as designs
 from simdash.guessing.proposals.design import Design
 from simdash.guessing.reading import Reading

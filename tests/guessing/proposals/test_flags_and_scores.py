@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.proposals.flags_and_scores import with_measures
 from simdash.guessing.reading import Reading
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.proposals import criterion_columns as criteria
 from simdash.guessing.proposals import label_parts, name_parts
 from simdash.guessing.proposals.design import Design

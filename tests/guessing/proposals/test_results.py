@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 from scipy.special import ndtr
 
-from simdash.guessing.column_facts import Table
+from simdash.guessing.profile.table import Table
 from simdash.guessing.proposals import estimates
 from simdash.guessing.proposals.design import Design
 from simdash.guessing.proposals.draft import Draft
 from simdash.guessing.proposals.quantities import quantities_of, vague_spreads
 from simdash.guessing.proposals.replicates import replicate_readings
 from simdash.guessing.proposals.result_columns import ResultColumns, companions_of
-from simdash.guessing.proposals.truth import NO_TRUTH, Truths
+from simdash.guessing.decisions.truth import NO_TRUTH, Truths
 from simdash.guessing.reading import Reading
 
 ROWS = 300

@@ -1,1 +1,0 @@
-"""What the values say against a reading, whoever proposed it."""
