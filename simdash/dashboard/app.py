@@ -12,11 +12,10 @@ import panel as pn
 
 from simdash.analysis.original_rows import original_rows
 from simdash.api.summary import Summary
-from simdash.dashboard.column_map import ColumnMap
+from simdash.dashboard.column_map.panel import ColumnMap
 from simdash.dashboard.connection import ConnectionWatch
-from simdash.dashboard.controls.columns import ColumnsSection
 from simdash.dashboard.controls.criterion import CriterionSection
-from simdash.dashboard.controls.data import DataSection, ReadingSection, ReshapeSection, ShapeSection
+from simdash.dashboard.controls.data import DataSection, ReadingSection
 from simdash.dashboard.controls.filters import FiltersSection
 from simdash.dashboard.controls.labels import LabelsSection
 from simdash.dashboard.controls.layout import LayoutSection, LookSection
@@ -24,13 +23,12 @@ from simdash.dashboard.controls.options import OptionsSection
 from simdash.dashboard.controls.preparing import PrepareSection
 from simdash.dashboard.controls.saving import SavingSection
 from simdash.dashboard.controls.section import Group, Section
-from simdash.dashboard.controls.summarised import SummarisedSection
 from simdash.dashboard.drill_down import drill_down_of
 from simdash.dashboard.drill_down_panel import DrillDownPanel
-from simdash.dashboard.fields import WRAPPING, Pick, Text, after_loading, button, flow, labelled
+from simdash.dashboard.fields import WRAPPING, Pick, Text, after_loading, button, flow, labelled, place
+from simdash.dashboard.open_questions import OpenQuestions, has_questions
 from simdash.dashboard.panel_versions import held
 from simdash.dashboard.plot_size import PlotSize
-from simdash.dashboard.question import QuestionPanel
 from simdash.dashboard.session import Session
 from simdash.dashboard.tabs.checks import ChecksTab
 from simdash.dashboard.tabs.compare import CompareTab
@@ -41,7 +39,7 @@ from simdash.dashboard.tabs.planner import PlannerTab
 from simdash.dashboard.tabs.plot import PlotTab
 from simdash.dashboard.tabs.tab import Tab
 from simdash.dashboard.tabs.table import TableTab
-from simdash.dashboard.truth_prompt import TruthPrompt
+from simdash.dashboard.true_values import TruthPrompt
 from simdash.dashboard.undo import Undo
 from simdash.dashboard.update_delivery import deliver_every_update
 from simdash.dashboard.watched_attributes import WatchedAttribute, announce
@@ -102,11 +100,9 @@ class Dashboard(pn.viewable.Viewer):
         deliver_every_update()
         self._session = session = Session(choices, _fill, *earlier)
         self._announced = session.state
-        self._opened: object = None
         self._unread: Choices | None = None
         self._reading = ReadingSection(session)
-        of_the_file = (ShapeSection, ReshapeSection, ColumnsSection, SummarisedSection, PrepareSection)
-        self._file = Group("Columns and reading", *(kind(session) for kind in of_the_file), self._reading)
+        self._file = Group("Prepare and read", PrepareSection(session), self._reading)
         more = Group("More options", LookSection(session), OptionsSection(session), LabelsSection(session))
         #: The state of controls that changes no result. It outlives the page, so it holds plain values only.
         self._controls: dict[str, Any] = {}
@@ -126,7 +122,7 @@ class Dashboard(pn.viewable.Viewer):
         self._connection = ConnectionWatch() if document and document.session_context else None
         self._tabs: dict[str, Tab] = {}
         self._detail: DrillDownPanel | None = None
-        self._question: QuestionPanel | None = None
+        self._questions: OpenQuestions | None = None
         self._after_refresh: Callable[[], None] = lambda: None
         self._layout = self._lay_out(fills_window)
         session.on_change, session.on_progress = self._refresh, self._show_progress
@@ -134,7 +130,7 @@ class Dashboard(pn.viewable.Viewer):
 
     def _summary(self) -> Summary:
         state = self._session.state
-        if state.results is None and state.question is None:
+        if state.results is None and not state.may_answer_problem:
             raise SimdashError(f"The dashboard has no summary at present. {state.problem}")
         return summary_of(state)
 
@@ -165,7 +161,7 @@ class Dashboard(pn.viewable.Viewer):
     def _announce(self) -> None:
         """Tell those who watch `summary` and `selected`, if there are results to tell of."""
         old, new = self._announced, self._session.state
-        if new.results is None or new.question:
+        if new.results is None:
             return
         self._announced = new
         is_other_pick = (old.choices.picked, old.choices.opened) != (new.choices.picked, new.choices.opened)
@@ -180,7 +176,7 @@ class Dashboard(pn.viewable.Viewer):
         self._title, self._map, self._code = Text("heading"), ColumnMap(session), Text("code")
         self._error, self._warnings, self._task = Text("error"), Text("warning"), Text(width=220, margin=(8, 4))
         self._truth, self._undo = TruthPrompt(session), Undo(session, fills_window)
-        self._columns = pn.Column(*self._map.widgets, sizing_mode="stretch_width", margin=0)
+        self._asking = pn.Column(sizing_mode="stretch_width", margin=0)
         self._bar = pn.indicators.Progress(width=220, margin=(10, 4), bar_color="info")
         self._busy = flow(
             [self._task, self._bar, button("Cancel", session.cancel)], visible=False, css_classes=["busy"]
@@ -218,7 +214,8 @@ class Dashboard(pn.viewable.Viewer):
             | ({"min-height": "100vh"} if fills_window else {}),
         )
         main = pn.Column(
-            *(after_loading(self._undo), self._title.widget, self._columns, self._tab.widget, self._busy),
+            *(after_loading(self._undo), self._title.widget, *self._map.widgets, self._asking),
+            *(self._tab.widget, self._busy),
             *(self._error.widget, self._warnings.widget, self._truth.widget, self._code.widget, plot_size, self._split),
             styles={
                 **scrolling,
@@ -253,9 +250,6 @@ class Dashboard(pn.viewable.Viewer):
         """Bring every part of the page up to date with the session's state."""
         session, state = self._session, self._session.state
         with _as_one_update():
-            if state.as_read is not self._opened and state.problem and state.results is None:
-                self._file.open()  # the reading needs a hand
-            self._opened = state.as_read
             if session.unread is not self._unread and any(word in session.error for word in ("encoding", "decimal")):
                 self._unread = session.unread
                 self._file.open(self._reading)
@@ -266,23 +260,23 @@ class Dashboard(pn.viewable.Viewer):
                 if session.awaiting or isinstance(section, Group):
                     section.card.visible = not session.awaiting
             shown = state if state.content is not None else session.sound
-            if shown and (shown.choices.tab != state.choices.tab or state.question or session.awaiting):
+            if shown and (shown.choices.tab != state.choices.tab or session.awaiting):
                 shown = None
             # A notebook gets each change by itself, and a new title must not stand over the old plot.
             self._show_tab(shown)
             self._busy.visible = False
             self._title.show(session.awaiting.source_name if session.awaiting else state.choices.source.title)
             self._map.show(state)
-            self._columns.visible = not session.awaiting
+            self._show_questions(state)
             self._tab.show(
                 labelled({key: tab.title for key, tab in TABS.items()}),
                 state.choices.tab,
-                not (state.question or session.awaiting),
+                not session.awaiting,
             )
             self._truth.show(state)
-            self._warnings.show(
-                *(each for each in state.warnings if each != NO_TRUTH or not self._truth.widget.visible)
-            )
+            # The map has the warnings beside its cells, and the prompt has the one on the true value.
+            told = state.warnings if session.shows_map or session.awaiting else [NO_TRUTH] * self._truth.widget.visible
+            self._warnings.show(session.notice, *(each for each in state.warnings if each not in told))
             self._undo.refresh()
             is_stale = shown is not None and shown is not state
             self._error.show(
@@ -292,20 +286,23 @@ class Dashboard(pn.viewable.Viewer):
             self._after_refresh()
         self._announce()
 
+    def _show_questions(self, state: State) -> None:
+        """Their panel is made when a file first raises one."""
+        if self._questions is None and has_questions(state):
+            self._questions = OpenQuestions(self._session)
+        if self._questions is not None:
+            self._questions.show(state)
+            place(self._asking, [] if self._session.awaiting else [self._questions.widget])
+
     def _show_tab(self, state: State | None) -> None:
-        """Show the open question or else the state's tab, with the drill-down beside it if a mark was clicked."""
+        """Show the state's tab, with the drill-down beside it if a mark was clicked."""
         layouts = []
-        if question := self._session.state.question:
-            self._question = self._question or QuestionPanel(self._session)
-            self._question.show(question)
-            layouts.append(self._question.layout)
-        elif state is not None:
+        if state is not None:
             key = state.choices.tab
             tab = self._tabs[key] = self._tabs.get(key) or TABS[key](self._session)
             tab.show(state)
             layouts.append(tab.layout)
-        if layouts != self._body.objects:
-            self._body.objects = layouts
+        place(self._body, layouts)
         is_open = state is not None and state.detail is not None
         if state is not None and is_open:
             self._detail = self._detail or DrillDownPanel(self._session)
@@ -326,7 +323,7 @@ def _as_one_update() -> AbstractContextManager[Any]:
 
 def _fill(state: State, room: Room, previous: State | None) -> State:
     tab = TABS[state.choices.tab]
-    if state.question or (tab.needs_results and state.view is None):
+    if tab.needs_results and state.view is None:
         return state
     if state.choices.picked and room.width >= _SIDE_BY_SIDE_PIXELS:
         room = replace(room, width=room.width // 2 - 14)
@@ -373,6 +370,6 @@ def explore(data: Any = None, *, settings: str | Path | None = None, **roles: An
     elif roles:
         choices = choices.with_given(roles)
     dashboard = Dashboard(choices, earlier=earlier)
-    if roles and dashboard._session.state.results is None and dashboard._session.state.question is None:
+    if roles and dashboard._session.state.results is None and not dashboard._session.state.may_answer_problem:
         raise SimdashError(dashboard._session.state.problem)
     return dashboard

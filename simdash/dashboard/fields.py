@@ -20,6 +20,13 @@ _CHOICE_CSS = """
 .choices__list--multiple .choices__item { color: #005a8e !important }
 """
 _FLOW_CSS = "* { align-self: end !important }"
+#: For a field whose label only a screen reader needs.
+UNLABELLED_CSS = "label { position: absolute; opacity: 0; pointer-events: none }"
+_LINK_CSS = """
+.bk-btn { background: none !important; border: 0 !important; box-shadow: none !important; padding: 0 !important;
+          color: #005a8e !important; font-size: 13px; text-align: left !important; white-space: normal !important }
+.bk-btn:hover { text-decoration: underline } .bk-btn:focus-visible { outline: 2px solid #0072b2 !important }
+"""
 
 
 class Field:
@@ -130,6 +137,17 @@ class _Markup(pn.pane.HTML):
         model.text = self._transform_object(self.object)["object"]
 
 
+class Markup:
+    """HTML of our own making, in which users' text must be escaped."""
+
+    def __init__(self, css: str, **look: Any) -> None:
+        self.widget = _Markup("", disable_math=True, stylesheets=[css], **{"margin": (2, 4), **look})
+
+    def show(self, markup: str) -> None:
+        """Replace the content."""
+        self.widget.object = f"<div>{markup}</div>"
+
+
 class Text:
     """Paragraphs of plain text."""
 
@@ -149,9 +167,8 @@ _TEXT_CSS = """
 p { margin: 0; overflow-wrap: anywhere } p + p { margin-top: 4px }
 .hint { color: #555; font-size: 12px }
 .subheading { font-weight: 600; margin-top: 10px }
-.name { font-weight: 600; font-size: 12px }
 .reading { font-size: 14px }
-.question { font-size: 15px; margin: 8px 0 4px }
+.answered { font-size: 13px }
 .heading { font-size: 15px; font-weight: 600 }
 .code p { font-family: monospace; white-space: pre-wrap; background: #f4f4f4; padding: 8px; user-select: all }
 .error, .fault, .warning, .remark { padding: 6px 10px; border-left: 4px solid; max-height: 9em; overflow-y: auto }
@@ -194,6 +211,17 @@ def flow(parts: Sequence[Any], **look: Any) -> pn.Row:
 def button(label: str, on_click: Callable[[], None], **look: Any) -> pn.widgets.Button:
     """A Panel button with the page's margins, whose `on_click` takes no event."""
     return pn.widgets.Button(**with_label(label), on_click=lambda _: on_click(), **{"margin": (3, 4), **look})
+
+
+def link_button(label: str, on_click: Callable[[], None], **look: Any) -> pn.widgets.Button:
+    """A button that looks like a link, for what should take little room."""
+    return button(label, on_click, stylesheets=[_LINK_CSS], **{"margin": (2, 6), **look})
+
+
+def place(layout: Any, parts: list[Any]) -> None:
+    """Give a row or a column these parts, unless it has them: the browser would draw them all again."""
+    if parts != layout.objects:
+        layout.objects = parts
 
 
 def after_loading(*parts: Any, **look: Any) -> pn.Column:

@@ -19,9 +19,10 @@ class PlotSize(JSComponent):
         clearTimeout(timer)
         timer = setTimeout(() => {
           const column = host.getRootNode().host ?? host, box = host.getBoundingClientRect()
-          const busy = host.parentNode.querySelector(".busy")?.offsetHeight ?? 0
-          const above = box.top - column.getBoundingClientRect().top + column.scrollTop - busy
-          const room = [box.width, model.share * window.innerHeight - Math.min(above, 260)].map(Math.round)
+          const heightOf = (part) => host.parentNode.querySelector(part)?.offsetHeight ?? 0
+          const passing = heightOf(".busy") + heightOf(".map")
+          const above = box.top - column.getBoundingClientRect().top + column.scrollTop - passing
+          const room = [box.width, model.share * window.innerHeight - Math.min(above, 380)].map(Math.round)
           const moved = room.some((pixels, index) => !(Math.abs(pixels - model.room[index]) < 20))
           if (room[0] > 0 && moved) model.room = room
         }, model.room.length ? 150 : 0)
@@ -29,7 +30,7 @@ class PlotSize(JSComponent):
       const observer = new ResizeObserver(measure)
       model.on("after_render", () => {
         observer.observe(host)
-        // A warning above takes room too. The line of progress does not, as it soon goes.
+        // A warning above takes room too. The line of progress and the map do not, as they soon go.
         for (let above = host; (above = above.previousElementSibling); ) observer.observe(above)
       })
       window.addEventListener("resize", measure)

@@ -70,7 +70,7 @@ class ServedPage:
             self._session.complain(str(error))
             return
         if source := self._source_of(saved, earlier):
-            self._session.restore(saved.on(source))
+            self._session.bring_back(saved, source)
         else:
             self._session.awaiting = saved
             self._session.complain(f"{if_missing.format(saved.source_name)} {_OPEN_AGAIN}")
@@ -84,7 +84,8 @@ class ServedPage:
             return Source.served(self._folder, name, self._cluster)
         if kind == "upload" and earlier:
             sources = [choices.source for choices in reversed(earlier.history.steps)]
-            return next((each for each in sources if (each.kind, each.name) == (kind, name)), None)
+            fitting = [each for each in sources if each.kind == kind and saved.may_be_of(each)]
+            return max(fitting, key=saved.is_surely_of, default=None)
         return self._given if kind == "given" else None
 
     def _after_refresh(self) -> None:
@@ -97,14 +98,13 @@ class ServedPage:
             watch.ticket = self._ticket
         if session.state.problem:
             return
-        choices = session.state.choices
-        text = as_json(choices, compact=True)
+        state = session.state
         if watch is not None:
-            watch.view = text
-        if choices.pinned:  # they would make a link too long
-            text = as_json(replace(choices, pinned=()), compact=True)
-        query = "?" + urlencode({"view": text})
-        is_opening = text == self._opening_text
+            watch.view = as_json(state.to_save, compact=True)
+        # Pinned views would make a link too long, and so may the record of how the file is read.
+        texts = (as_json(replace(choices, pinned=()), compact=True) for choices in (state.to_save, state.choices))
+        queries = ("" if text == self._opening_text else "?" + urlencode({"view": text}) for text in texts)
+        query = next((each for each in queries if len(each) <= _LONGEST_QUERY), None)
         # A link that could not be followed stays in the address bar.
-        if self._location and not (is_opening and session.error):
-            self._location.search = "" if is_opening or len(query) > _LONGEST_QUERY else query
+        if self._location and not (query == "" and session.error):
+            self._location.search = query or ""

@@ -11,6 +11,7 @@ from typing import Any
 import panel as pn
 
 from simdash.common import progress
+from simdash.dashboard.cell_preview import preview_of
 from simdash.dashboard.threads import Abandoned, in_thread
 from simdash.engine.groups import Ints
 from simdash.engine.results import Results
@@ -26,6 +27,11 @@ from simdash.workflow.state import State
 
 Edit = Callable[[Choices], Choices]
 _QUIET_SECONDS = 0.4
+_UNCHECKED_VIEW = (
+    "The view that came back was made for files of the same {names}, {doubt}. Its true value, roles and steps "
+    "apply to these. If they are another study, open them once more to start afresh."
+)
+_OTHER_FILES = "These are not the files that the view of {name} was made for, so nothing of it was applied."
 _log = logging.getLogger("simdash")
 
 
@@ -39,32 +45,39 @@ class Session:
         """
         self._fill = fill
         self.room = Room()
+        #: Whether the map of the columns is open. It changes no result, so it is no choice and has no undo.
+        self.shows_map = False
         #: The newest state, faulty or not. The controls show this.
         self.state = self._evaluate(choices, *earlier)
         #: The newest state without a fault, if the data in `state` have had one. The tabs show this.
-        self.sound = None if self.state.problem or self.state.question else self.state
+        self.sound = None if self.state.problem else self.state
+        self.shows_map = self.state.results is None
         #: The choices of a file that could not be read, kept so that reading options can be tried on it.
         self.unread: Choices | None = None
         #: A view from a link, whose file has yet to be uploaded again.
         self.awaiting: Saved | None = None
         #: Why the last request was turned down. A fault in the choices that stand is the state's `problem`.
         self.error = ""
+        self._notice: tuple[Source | None, str] = (None, "")
         self.on_change: Callable[[], None] = lambda: None
         self.on_progress: Callable[[str, int, int], None] = lambda task, done, total: None
-        self.history = History(self.state.choices)
-        self._wanted = self.state.choices
+        self.history = History(self.state.asked)
+        self._wanted = self.state.asked
         self._edits: list[Edit] = []
         self._working = self._superseded = self.is_closed = False
 
+    @property
+    def notice(self) -> str:
+        """What the visitor should know about a view that was, or was not, applied to the upload now shown."""
+        source, sentence = self._notice
+        return sentence if source is self.state.asked.source else ""
+
     def edit(self, change: Edit) -> None:
         """Change a choice on the data now shown. If other data arrive first, the change lapses."""
-        shown = self.state.choices
+        shown = self.state.asked
 
         def if_current(choices: Choices) -> Choices:
-            is_current = choices.source is shown.source and (choices.reading, choices.shape) == (
-                shown.reading,
-                shown.shape,
-            )
+            is_current = choices.source is shown.source and choices.reading == shown.reading
             return change(choices) if is_current else choices
 
         self.awaiting = None
@@ -89,9 +102,22 @@ class Session:
             self.complain(str(error))
             return
         source = Source.uploaded(data) if data else self._wanted.source
-        if self.awaiting and self.awaiting.source_name == source.name:
-            saved = saved or self.awaiting
-        self.restore(saved.on(source) if saved else Choices.opening(source))
+        if saved:
+            self.restore(saved.on(source))
+        elif self.awaiting and self.awaiting.may_be_of(source):
+            self.bring_back(self.awaiting, source)
+        else:
+            if self.awaiting:
+                self._notice = (source, _OTHER_FILES.format(name=self.awaiting.source_name))
+            self.open(source)
+
+    def bring_back(self, saved: Saved, source: Source) -> None:
+        """Apply the view of a link to the data that it names, with a caution if an upload may be another study."""
+        if source.kind == "upload" and not saved.is_surely_of(source):
+            doubt = "but of another size" if saved.source_mark else "and whether they are these cannot be checked"
+            names = "names" if len(source.paths) > 1 else "name"
+            self._notice = (source, _UNCHECKED_VIEW.format(names=names, doubt=doubt))
+        self.restore(saved.on(source))
 
     def reload(self) -> None:
         """Read the same files again, as a run that is still filling has more by now."""
@@ -115,8 +141,20 @@ class Session:
             self._request(lambda _: choices)
 
     def reread(self, **options: Any) -> None:
-        """Read the file again with another table, encoding or decimal mark, also if it could not be read before."""
-        self.restore((self.unread or self.state.choices).with_reading(**options))
+        """Read the file again with another table, encoding or decimal mark.
+
+        The tables on offer are those of the file that is shown. The other options may help one that could not be read.
+        """
+        shown = self.state.asked
+        self.restore((shown if "table" in options else self.unread or shown).with_reading(**options))
+
+    def toggle_map(self) -> None:
+        """Open the map of the columns once its numbers are ready, or close it."""
+        self.shows_map = not self.shows_map
+        if self.shows_map and self.state.preview is None:
+            self._request(lambda choices: choices, supersedes=False)
+        else:
+            self.on_change()
 
     def resize(self, room: Room) -> None:
         """Draw again for this many pixels, without abandoning work that is under way."""
@@ -126,7 +164,7 @@ class Session:
 
     def cancel(self) -> None:
         """Abandon the work under way, and go back to the last choices that worked."""
-        self.restore((self.sound or self.state).choices)
+        self.restore((self.sound or self.state).asked)
 
     def close(self) -> None:
         """The visitor has gone, so stop whatever is being computed for them."""
@@ -159,7 +197,7 @@ class Session:
                 await self._attempt(edits, is_news)
         finally:
             self._working = False
-        self.history.record(self.state.choices)
+        self.history.record(self.state.asked)
         self.on_change()
 
     async def _attempt(self, edits: list[Edit], is_news: bool) -> None:
@@ -175,21 +213,27 @@ class Session:
         except Abandoned:
             return
         except Exception as error:
-            self.error, shown = _message(error), self.state.choices
+            self.error, shown = _message(error), self.state.asked
             is_other_file = self._wanted.source is not shown.source or self._wanted.reading != shown.reading
             self.unread, self._wanted = self._wanted if is_other_file else None, shown
             return
-        if not state.problem and not state.question:
+        if not state.problem:
             self.sound = state
         elif self.sound and self.sound.loaded is not state.loaded:
             self.sound = None
-        self.state, self._wanted = state, state.choices
+        if state.results is None and self.sound is None and state.opened is not self.state.opened:
+            self.shows_map = True  # the reading needs a hand
+        elif state.asked.source.fetch is not self.state.asked.source.fetch:
+            self.shows_map = False  # the first plot of other data must be in sight
+        self.state, self._wanted = state, state.asked
         if is_news:
             self.error, self.unread = refused, None
 
     def _evaluate(self, choices: Choices, *earlier: State) -> State:
         state = advance(choices, *earlier)
         try:
+            if self.shows_map and state.study is not None:
+                state = replace(state, preview=preview_of(state.study))
             return self._fill(state, self.room, earlier[0] if earlier else None)
         except SimdashError as error:
             return replace(state, problem=state.problem or str(error))
@@ -211,7 +255,7 @@ class Session:
 
 
 def _message(error: Exception) -> str:
-    if isinstance(error, Question):  # on the encoding; any other becomes the state's question
+    if isinstance(error, Question):  # on the encoding; any other is among the state's open questions
         return f"{error.asked} Choose it under Encoding. {' · '.join(error.readings)}"
     if isinstance(error, SimdashError):
         return str(error)

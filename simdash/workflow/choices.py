@@ -31,6 +31,8 @@ class Answered:
 
     asked: str
     answer: Answer
+    #: The whole question, so that another of its answers can be chosen. A saved view does not hold it.
+    doubt: Doubt | None = field(default=None, compare=False, repr=False)
 
     @property
     def statements(self) -> Statements:
@@ -168,8 +170,18 @@ class Choices:
     def with_layout(self, layout: str | None) -> "Choices":
         """With the rows taken as replicates or as finished scenarios; None leaves that to be guessed."""
         answers = tuple(each for each in self.answers if each.statements.layout is None)
-        stated = replace(self.stated.options_only(), uses=self.stated.uses, layout=layout)
+        stated = replace(self._options_alone(), uses=self.stated.uses, layout=layout)
         return replace(self.with_picked(()), stated=stated, answers=answers)
+
+    def guessing_afresh(self) -> "Choices":
+        """With no answer, and nothing said of the layout or of any column. The options and the steps stay."""
+        return replace(self.with_picked(()), stated=self._options_alone(), answers=())
+
+    def _options_alone(self) -> Statements:
+        """The options that were stated, of which the true values typed for each estimand are one."""
+        options, true = self.stated.options_only(), self.stated.keywords.get("true")
+        is_typed = isinstance(true, Mapping) and not has_patterns({"true": true})
+        return options.then(Statements({"true": true})) if is_typed else options
 
     def with_uses(self, uses: Iterable[Use]) -> "Choices":
         """With these roles for single columns. Each column loses the roles that it had, and the answers on them."""
@@ -195,12 +207,18 @@ class Choices:
         return self.with_options(true={level: each for level, each in typed.items() if each is not None} or None)
 
     def with_answer(self, doubt: Doubt, answer: Answer) -> "Choices":
-        """With an open question answered. What the answer contradicts gives way."""
+        """With a question answered. What the answer contradicts gives way, as does an earlier answer to it."""
         if "table" in answer.keywords:
             return self.with_reading(**answer.keywords)
-        answered = Answered(doubt.asked, answer)
+        answered = Answered(doubt.asked, answer, doubt)
         stated = self.stated.yielding_to(answered.statements)
-        return replace(self.with_picked(()), stated=stated, answers=(*self.answers, answered))
+        others = (each for each in self.answers if each.doubt != doubt)
+        return replace(self.with_picked(()), stated=stated, answers=(*others, answered))
+
+    def holds_to(self, answered: Answered) -> bool:
+        """Whether all that an answer says still stands, and nothing stated since has overruled a part of it."""
+        said, standing = answered.statements, self.statements
+        return set(said.uses) <= set(standing.uses) and standing.then(said).keywords == standing.keywords
 
     def confirming(self, doubts: Iterable[Doubt]) -> "Choices":
         """With each of these questions answered as was assumed."""

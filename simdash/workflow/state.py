@@ -71,6 +71,8 @@ class State:
     content: Any = None
     #: What is open beside it.
     detail: Any = None
+    #: The first cells with a few of their numbers, while the map of the columns is open.
+    preview: Any = None
     code: str = ""
     problem: str = ""
 
@@ -103,6 +105,11 @@ class State:
     def layout(self) -> str:
         """A key of `LAYOUTS`; empty if the table could not be read as any."""
         return self.reading.layout if self.reading else ""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The `roles`, or what was stated as far as a fault has left them unmade. The controls show these."""
+        return self.roles or dict(self.asked.statements.keywords)
 
     @property
     def entries(self) -> list[ColumnRole]:

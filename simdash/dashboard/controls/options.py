@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from simdash.common.levels import as_tuple, plain
-from simdash.dashboard.controls.columns import RoleSection
+from simdash.common.levels import as_tuple
+from simdash.dashboard.controls.empty_results import EmptyResults
 from simdash.dashboard.controls.own_measures import Measures
-from simdash.dashboard.fields import FULL, Entry, Pick, PickMany, Toggle, named, number
+from simdash.dashboard.controls.section import Section
+from simdash.dashboard.fields import FULL, Entry, Pick, Toggle, number
 from simdash.engine.results import Results
 from simdash.engine.settings import Settings
 from simdash.workflow.state import State
@@ -27,6 +28,7 @@ _NUMBERS = {
 _MOST_METHODS = 200
 _FOR_SUMMARIES = ("level", "alpha", "null", "mc_level")
 _CONVENTIONS = {"Default": "auto", "As rsimsum": "rsimsum", "As simhelpers": "simhelpers", "Bootstrap": "bootstrap"}
+_INTERVALS = {"Normal": False, "t, with the df that the p-values show": True}
 _RULES = {
     "Use what each criterion needs": "criterion",
     "Leave the row out of everything": "pair",
@@ -35,7 +37,7 @@ _RULES = {
 }
 
 
-class OptionsSection(RoleSection):
+class OptionsSection(Section):
     """Fields for the confidence level, alpha, outliers, failed fits, the reference method and the MCSEs."""
 
     title = "Statistical options"
@@ -46,11 +48,12 @@ class OptionsSection(RoleSection):
 
     def build(self) -> Sequence[Any]:
         self.numbers = {name: Entry(label, partial(self._type, name), "off") for name, label in _NUMBERS.items()}
-        self.reference = Pick("Reference method", partial(self.set_role, "reference"), **FULL)
-        self.missing = Pick("Where a fit failed", partial(self.set_role, "missing"), **FULL)
-        self.mcse = Pick("Monte Carlo SEs", partial(self.set_role, "mcse"), **FULL)
-        self.robust = Toggle("IQRs from the median", partial(self.set_role, "robust"))
-        self.extras = PickMany("Also average these columns", partial(self.set_role, "extras"))
+        self.reference = Pick("Reference method", partial(self._set, "reference"), **FULL)
+        self.missing = Pick("Where a fit failed", partial(self._set, "missing"), **FULL)
+        self.mcse = Pick("Monte Carlo SEs", partial(self._set, "mcse"), **FULL)
+        self.robust = Toggle("IQRs from the median", partial(self._set, "robust"))
+        self.intervals = Pick("Intervals from the SE", partial(self._set, "df_from_p"), **FULL)
+        self.empty = EmptyResults(self.session)
         self.measures = Measures(self.session)
         *first, resamples, seed = self.numbers.values()
         return [
@@ -58,17 +61,17 @@ class OptionsSection(RoleSection):
             self.robust,
             *first[6:],
             self.reference,
+            self.intervals,
             self.missing,
+            self.empty.widget,
             self.mcse,
             resamples,
             seed,
-            self.extras,
             *self.measures.fields,
         ]
 
     def show(self, state: State) -> None:
-        assert state.data is not None
-        roles, has_replicates = state.choices.roles or {}, state.choices.shape != "summary"
+        roles, has_replicates = state.options, state.layout != "summary"
 
         def value(name: str) -> Any:
             if name == "null":
@@ -83,10 +86,15 @@ class OptionsSection(RoleSection):
         self.robust.show(value("robust"), visible=bool(value("drop_above") or value("drop_se_above")))
         self.missing.show(_RULES, value("missing"), visible=has_replicates)
         self.mcse.show(_CONVENTIONS, value("mcse"), visible=has_replicates)
-        self.extras.show(named(map(plain, state.data.columns)), as_tuple(value("extras")), visible=has_replicates)
+        has_tests = {"estimate", "p_value"} <= roles.keys() and bool(roles.keys() & {"se", "variance"})
+        self.intervals.show(_INTERVALS, value("df_from_p"), visible=has_tests and not roles.keys() & {"df", "lower"})
+        self.empty.show(state)
         methods = method_options(state.results)
         reference = as_tuple(value("reference")) or next(iter(methods.values()), ())
         self.reference.show(methods, reference, visible=has_replicates and len(methods) > 1)
+
+    def _set(self, name: str, value: Any) -> None:
+        self.session.edit(lambda choices: choices.with_options(**{name: value}))
 
     def _type(self, name: str, text: str) -> None:
         def parsed() -> Any:
@@ -97,7 +105,7 @@ class OptionsSection(RoleSection):
             value = number(_NUMBERS[name], text)
             return int(value) if name in ("resamples", "seed") and value is not None and value.is_integer() else value
 
-        self.session.edit(lambda choices: choices.with_roles(**{name: parsed()}))
+        self.session.edit(lambda choices: choices.with_options(**{name: parsed()}))
 
 
 def method_options(results: Results | None) -> dict[str, tuple[Any, ...]]:

@@ -34,7 +34,7 @@ class Measures:
 
     def show(self, state: State) -> None:
         """Fill the fields from the roles, and hide those that do not apply to these data."""
-        roles, has_replicates = state.choices.roles or {}, state.choices.shape != "summary"
+        roles, has_replicates = state.options, state.layout != "summary"
         self._alternative.show(_ALTERNATIVES, roles.get("alternative", "two-sided"))
         self._scale.show(_SCALES, roles.get("scale", "identity"), visible=has_replicates)
         self._quantiles.show(roles.get("quantiles"), visible=has_replicates)
@@ -57,23 +57,22 @@ class Measures:
             entry.show(targets.get(name))
 
     def _set(self, name: str, value: Any) -> None:
-        self._session.edit(lambda choices: choices.with_roles(**{name: value}))
+        self._session.edit(lambda choices: choices.with_options(**{name: value}))
 
     def _choose_families(self, adjust: str | None) -> None:
         self._session.edit(lambda choices: choices.with_familywise(adjust))
 
     def _type_quantiles(self, text: str) -> None:
         parts = text.replace(",", " ").split()
-        self._session.edit(lambda choices: choices.with_roles(quantiles=[number("A quantile", part) for part in parts]))
+        self._session.edit(
+            lambda choices: choices.with_options(quantiles=[number("A quantile", part) for part in parts])
+        )
 
     def _type_success(self, text: str) -> None:
         self._set("converged_value", text.strip() or None)
 
     def _type_target(self, name: Any, text: str) -> None:
         def change(choices: Choices) -> Choices:
-            targets = {
-                each: aim for each, aim in dict((choices.roles or {}).get("targets") or {}).items() if each != name
-            }
-            return choices.with_roles(targets=targets | ({name: normal_target(name, text)} if text.strip() else {}))
+            return choices.with_options(targets={name: normal_target(name, text) if text.strip() else None})
 
         self._session.edit(change)

@@ -95,7 +95,7 @@ class PrepareSection(Section):
         sentence, preview = Text("reading"), Text()
         sentence.show(report.sentence)
         preview.show(*report.preview)
-        remove = button("Remove", lambda: self.session.edit(lambda choices: choices.without_step(step)))
+        remove = button("Remove", partial(self._remove, step))
         return flow([sentence, preview, remove], styles=_CARD, **FULL)
 
     @staticmethod
@@ -125,8 +125,15 @@ class PrepareSection(Section):
             "derive": partial(Derive, _typed(self.name), _typed(self.formula)),
             "keep": partial(Keep, _typed(self.condition)),
         }
-        make = makers[self._kind]
-        self.session.edit(lambda choices: choices.with_step(make()))
+        self._add_step(makers[self._kind])
+
+    def _add_step(self, make: Callable[[], Step]) -> None:
+        guessed = self.session.state.prepared.guessed
+        self.session.edit(lambda choices: choices.with_step(make(), guessed))
+
+    def _remove(self, step: Step) -> None:
+        guessed = self.session.state.prepared.guessed
+        self.session.edit(lambda choices: choices.without_step(step, guessed))
 
     def _join_file(self, uploads: list[reading.Upload]) -> None:
         def make() -> Join:
@@ -134,7 +141,7 @@ class PrepareSection(Section):
                 raise SimdashError("That is too large to join here. Open it together with the results, then choose it.")
             return Join(uploads[0].name, reading.load(uploads).data, "file")
 
-        self.session.edit(lambda choices: choices.with_step(make()))
+        self._add_step(make)
 
 
 def _typed(field: Any) -> str:

@@ -47,7 +47,7 @@ class SavingSection(ViewSection):
             "Show the code", lambda shown: session.edit(lambda choices: replace(choices, shows_code=shown))
         )
         report = download("Download the report", "report.html", lambda: report_of(self._sound()), session)
-        saved = download("Download this view", "view.json", lambda: as_json(self._sound().choices).encode(), session)
+        saved = download("Download this view", "view.json", lambda: as_json(self._sound().to_save).encode(), session)
         loader = Uploader(
             session.take, session.complain, heading="Load a saved view", hint="onto the data now open", **FULL
         )

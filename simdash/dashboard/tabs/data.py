@@ -33,7 +33,7 @@ class DataTab(Tab):
 
     def show(self, state: State) -> None:
         done = []
-        if state.choices.steps:
+        if state.prepared.steps:
             done.append("preparing")
         if _data(state) is not state.loaded.data:
             done.append("reshaping")
