@@ -35,6 +35,8 @@ ROLE_WORDS = {role: _set(ROLES[role].usual_names) for role in _ROLE_ORDER}
 METHODS, ESTIMANDS = ROLES["method"].usual_names.split(), ROLES["estimand"].usual_names.split()
 #: Such a name holds the estimate if it varies by replicate, and may hold the true value if it does not.
 PARAMETERS = _set("theta beta mu delta psi effect ate att diff difference slope loghr logor logrr hr θ β μ δ")
+#: Words that may mean the truth, and as often mean something else.
+TRUTH_HINTS = _set("target actual real simulated generating generated population pop")
 SPREADS = _set("sd s v err std stdev sigma uncertainty")
 _GREEK = _set("alpha beta gamma delta theta lambda mu nu psi rho sigma tau phi eta kappa omega zeta")
 _QUANTITIES = PARAMETERS - {"diff"} | _GREEK | _set("intercept cons const rd lor rr shape scale")

@@ -231,6 +231,9 @@ class Session:
 
     def _evaluate(self, choices: Choices, *earlier: State) -> State:
         state = advance(choices, *earlier)
+        if any(_has_stale_pick(state, other) for other in earlier):
+            # Even an option can change the guess, and with it the scenarios that these numbers stood for.
+            state = replace(state, asked=state.asked.with_picked(()), choices=state.choices.with_picked(()))
         try:
             if self.shows_map and state.study is not None:
                 state = replace(state, preview=preview_of(state.study))
@@ -252,6 +255,14 @@ class Session:
                 loop.call_soon_threadsafe(self.on_progress, task, done, total)
 
         return listen
+
+
+def _has_stale_pick(state: State, before: State) -> bool:
+    """Whether what is picked was picked before, among other scenarios."""
+    if not (state.study and before.study and state.asked.picked == before.asked.picked):
+        return False
+    now, then = state.study.cells, before.study.cells
+    return (now.scenario_names, len(now)) != (then.scenario_names, len(then))
 
 
 def _message(error: Exception) -> str:

@@ -33,6 +33,8 @@ class Answered:
     answer: Answer
     #: The whole question, so that another of its answers can be chosen. A saved view does not hold it.
     doubt: Doubt | None = field(default=None, compare=False, repr=False)
+    #: What had been stated and gave way to the answer. It stands again if the answer is changed or taken back.
+    overruled: Statements = field(default_factory=Statements, compare=False, repr=False)
 
     @property
     def statements(self) -> Statements:
@@ -210,10 +212,10 @@ class Choices:
         """With a question answered. What the answer contradicts gives way, as does an earlier answer to it."""
         if "table" in answer.keywords:
             return self.with_reading(**answer.keywords)
-        answered = Answered(doubt.asked, answer, doubt)
-        stated = self.stated.yielding_to(answered.statements)
-        others = (each for each in self.answers if each.doubt != doubt)
-        return replace(self.with_picked(()), stated=stated, answers=(*others, answered))
+        before = reduce(Choices.without_answer, (each for each in self.answers if each.doubt == doubt), self)
+        stated = before.stated.yielding_to(Answered(doubt.asked, answer).statements)
+        answered = Answered(doubt.asked, answer, doubt, _lost(before.stated, stated))
+        return replace(before.with_picked(()), stated=stated, answers=(*before.answers, answered))
 
     def holds_to(self, answered: Answered) -> bool:
         """Whether all that an answer says still stands, and nothing stated since has overruled a part of it."""
@@ -226,7 +228,11 @@ class Choices:
 
     def without_answer(self, answered: Answered) -> "Choices":
         """With one answer taken back, so that its question is open again. All else stays."""
-        return replace(self.with_picked(()), answers=tuple(each for each in self.answers if each != answered))
+        stated = self.stated
+        if answered.overruled and answered in self.answers:
+            stated = replace(answered.overruled.then(replace(stated, guess=True)), guess=stated.guess)
+        answers = tuple(each for each in self.answers if each != answered)
+        return replace(self.with_picked(()), stated=stated, answers=answers)
 
     def with_familywise(self, adjust: str | None) -> "Choices":
         """With the tests taken as families under this adjustment, or each alone for None."""
@@ -295,6 +301,12 @@ def _says_only(answered: Answered, columns: set[Hashable]) -> bool:
     """Whether the answer gives roles to some of these columns, and to no others."""
     named = {use.column for use in answered.statements.uses}
     return bool(named) and named <= columns
+
+
+def _lost(before: Statements, after: Statements) -> Statements:
+    """The keywords and the uses that were stated before, and are no longer."""
+    keywords = {name: given for name, given in before.keywords.items() if name not in after.keywords}
+    return Statements(keywords, tuple(use for use in before.uses if use not in after.uses))
 
 
 def _without(keywords: dict[str, Any], names: frozenset[str]) -> dict[str, Any]:

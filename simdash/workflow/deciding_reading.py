@@ -73,7 +73,7 @@ def _about_the_table(state: State) -> list[Doubt]:
         return []
     answers = [
         Answer(f"{name!r}, with {loaded.shapes[name]}" if name in loaded.shapes else repr(name), {"table": name})
-        for name in (loaded.table, *loaded.rivals)
+        for name in (str(loaded.table), *loaded.rivals)
     ]
     return [
         Doubt(Weight.TABLE, (), "Which table holds the results?", "The file has several that could.", tuple(answers))

@@ -42,6 +42,6 @@ def load_keywords_of(choices: Choices, state: State) -> dict[str, Any]:
     # In `load` one stated split turns the guessing of the others off.
     if any(isinstance(step, Split) for step in steps) or state.prepared.guessed_in_place(steps):
         steps = ordered([*state.prepared.guessed, *steps])
-    keywords = choices.reading | ({} if choices.may_split else {"split": {}}) | keywords_of(steps)
+    keywords: dict[str, Any] = choices.reading | ({} if choices.may_split else {"split": {}}) | keywords_of(steps)
     familywise = {} if choices.familywise is None else {"familywise": choices.familywise}
     return keywords | choices.statements.as_keywords() | familywise

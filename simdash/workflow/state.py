@@ -7,6 +7,7 @@ import pandas as pd
 
 from simdash.common.wording import listed
 from simdash.engine.results import Results
+from simdash.errors import SimdashError
 from simdash.guessing.account import ColumnRole, account
 from simdash.guessing.draft import Doubt, Draft, Weight
 from simdash.guessing.profile.table import Table
@@ -116,9 +117,10 @@ class State:
         """The role of every column; none if the statements contradict each other."""
         if self.draft is None:
             return []
-        if self.draft.table.memory.get("account of") is not self.draft:
-            self.draft.table.memory |= {"account of": self.draft, "account": account(self.draft)}
-        return self.draft.table.memory["account"]
+        memory = self.draft.table.memory
+        if memory.get("account of") is not self.draft:
+            memory |= {"account of": self.draft, "account": account(self.draft)}
+        return memory["account"]
 
     @property
     def whole_keywords(self) -> dict[str, Any]:
@@ -137,7 +139,11 @@ class State:
         if self.study is None or not self.choices.stated.guess:
             return self.choices
         assumed = tuple(dict.fromkeys(name for doubt in self.doubts for name in doubt.columns))
-        return replace(self.choices, record=Record(Statements.of(self.whole_keywords), self.prepared.guessed, assumed))
+        try:
+            reading = Statements.of(self.whole_keywords)
+        except SimdashError:  # the statements alone give the same results, for as long as the guessing stays
+            return self.choices
+        return replace(self.choices, record=Record(reading, self.prepared.guessed, assumed))
 
     @property
     def warnings(self) -> list[str]:

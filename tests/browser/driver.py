@@ -148,6 +148,18 @@ class Visitor:
             header(_GROUPS[title]).click()
         header(title).click()
 
+    def open_map(self):
+        self.press("Set the roles of the columns")
+        expect(self.page.locator(".outcome").first).to_be_visible()
+
+    def give(self, column, role):
+        """Chooses a role in the open map, and waits until the page has taken it as stated."""
+        self.choose(f"Role of {column}", role)
+        expect(self.row_of(column).locator(".sort")).to_have_text("Stated")
+
+    def row_of(self, column):
+        return self.page.locator(".column").filter(has=self.page.get_by_text(f"Role of {column}", exact=True))
+
     def upload(self, *paths):
         self.page.locator("input[type=file]").first.set_input_files(paths)
         expect(self.page.locator(".heading").first).to_have_text(

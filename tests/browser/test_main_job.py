@@ -18,25 +18,23 @@ def test_from_upload_to_table(visitor, tmp_path):
     assert (cell.eval("lower_bound <= 0 <= upper_bound").sum(), (cell.p_val < 0.05).sum()) == (969, 31)
     data.to_csv(tmp_path / "welch.csv", index=False)
     visitor.upload(tmp_path / "welch.csv")
-    roles = {
-        "Estimate": "est",
-        "P-value": "p_val",
-        "or variance": "var",
-        "Lower limit": "lower_bound",
-        "Upper limit": "upper_bound",
-    }
-    visitor.unfold("Columns and reading")
-    for label in roles:  # undo the guess, so that the widgets are what sets the roles
-        visitor.choose(label, "–")
+    roles = {"est": "Estimate", "p_val": "P-value", "var": "Variance"}
+    roles |= {"lower_bound": "Lower limit", "upper_bound": "Upper limit"}
+    visitor.open_map()
+    for column in roles:  # undo the guess, so that the widgets are what sets the roles
+        visitor.give(column, "Not used")
     expect(visitor.error).to_contain_text("No column of results is chosen")
-    visitor.choose("True value", "A number")
-    for label, column in roles.items():
-        visitor.choose(label, column)
-    visitor.choose("True value", "Column mean_diff")
-    visitor.remove("Factors", "n2")
+    for column, role in roles.items():
+        visitor.choose(f"Role of {column}", role)
+        expect(visitor.page.locator(".outcome .roles")).to_contain_text(column)
+    visitor.choose("Second role of mean_diff", "Nothing else")
+    expect(visitor.page.locator(".outcome .roles")).to_contain_text("True value: none")
+    visitor.choose("Second role of mean_diff", "Also the true value")
+    visitor.give("n2", "Not used")
     expect(visitor.page.locator(".warning", has_text="'n2' looks like a design factor")).to_be_visible()
-    visitor.add("Factors", "n2")
+    visitor.choose("Role of n2", "Factor")
     expect(visitor.page.locator(".warning").filter(visible=True)).to_have_count(0)
+    visitor.press("Hide the roles of the columns")
 
     visitor.choose("Show", "Coverage")
     visitor.sees("Coverage; bars are 95% Monte Carlo intervals")
@@ -107,9 +105,19 @@ def users_text_stays_text(visitor, tmp_path):
     points = visitor.marks("Scatter")[0]
     visitor.page.mouse.move(*visitor.pixel_of(0, points["x"][0], points["y"][0]))
     expect(visitor.page.locator(".bk-tooltip-content").filter(visible=True).first).to_contain_text(attack)
+    visitor.open_map()
+    expect(visitor.page.locator(".outcome td").first).to_be_visible()
+    expect(visitor.page.locator(".outcome")).to_contain_text(f"{attack}@{{x}}")
+    visitor.choose("Method of est", "Type a new name …")
+    visitor.type("New name for: Method of est", attack)
+    expect(visitor.row_of("est")).to_contain_text(f"for the method {attack}")
+    visitor.press("Hide the roles of the columns")
     for tab in ("Table", "Data and notes"):
         visitor.press(tab)
         expect(visitor.page.locator(".tabulator-col-title").get_by_text(f"{attack}@{{x}}")).to_be_visible()
+    data.assign(**{attack: data.rep % 3 == 0}).to_csv(path := tmp_path / "flag.csv", index=False)
+    visitor.upload(path)
+    expect(visitor.page.locator(".question")).to_contain_text(attack)
     assert visitor.page.locator("img").count() == 0
     assert visitor.page.evaluate("window.ran") is None
 

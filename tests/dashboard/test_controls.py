@@ -10,7 +10,7 @@ from tests.studies import ROLES, panels, study
 
 @pytest.fixture
 def user():
-    return User(simdash.explore(study(failures=0.05), **ROLES)).unfold()
+    return User(simdash.explore(study(failures=0.05), **ROLES)).unfold().open_map()
 
 
 def test_opens_on_a_faceted_example():
@@ -21,9 +21,9 @@ def test_opens_on_a_faceted_example():
 
 def test_summary_follows_the_widgets(user):
     for label, value in {
-        "P-value": "p",
-        "Lower limit": "lo",
-        "Upper limit": "hi",
+        "Role of p": "P-value",
+        "Role of lo": "Lower limit",
+        "Role of hi": "Upper limit",
         "Alpha (one or several)": "0.01, 0.1",
         "Confidence level": "0.9",
         "Reference method": "C",
@@ -33,9 +33,8 @@ def test_summary_follows_the_widgets(user):
         "Drop estimates beyond": "2",
         "IQRs from the median": False,
         "Winsorize at (IQRs)": "1.5",
-        "Also average these columns": ["p"],
-        "True value": "A number",
-        "Its value": "1.5",
+        "Role of theta": "Also averaged",
+        "Type the true value": "1.5",
     }.items():
         user.set(label, value)
     options = {
@@ -48,15 +47,14 @@ def test_summary_follows_the_widgets(user):
         "true": 1.5,
     }
     options |= {"missing": "fallback", "mcse": "bootstrap", "resamples": 20, "drop_above": 2, "robust": False}
-    expected = simdash.summarize(study(failures=0.05), **ROLES | options, winsorize=1.5, extras=["p"])
+    expected = simdash.summarize(study(failures=0.05), **ROLES | options, winsorize=1.5, extras=["theta"])
     pd.testing.assert_frame_equal(user.dashboard.summary.tidy(), expected.tidy())
 
 
 def test_a_true_value_per_estimand(user):
-    user.set("Estimand", "shape")
-    user.set("True value", "One per estimand")
-    user.set("True flat", "1")
-    user.set("True steep", "2")
+    user.roles(shape="Estimand")
+    user.set("True value of flat", "1")
+    user.set("True value of steep", "2")
     expected = simdash.summarize(
         study(failures=0.05), **ROLES | {"by": "n", "true": {"flat": 1, "steep": 2}}, estimand="shape"
     )
@@ -64,7 +62,7 @@ def test_a_true_value_per_estimand(user):
 
 
 def test_without_a_true_value_the_criteria_say_what_they_need(user):
-    user.set("True value", "A number")
+    user.roles(theta="Not used")
     assert "Bias (needs a true value)" in user.widget("Show").disabled_options
     assert user.scene.caption.startswith("Empirical SE")
 
@@ -72,8 +70,7 @@ def test_without_a_true_value_the_criteria_say_what_they_need(user):
 @pytest.mark.parametrize(
     ("label", "bad", "good", "cause"),
     [
-        ("Factors", ["n"], ["n", "shape"], "repeats within a cell"),
-        ("Estimate", "method", "est", "holds text"),
+        ("Role of shape", "Not used", "Factor", "repeats within a cell"),
         ("Confidence level", "95", "0.95", "between 0 and 1"),
         ("Null value", "zero", "0.0", "must be a number"),
     ],
@@ -87,6 +84,19 @@ def test_a_bad_choice_is_explained_and_nothing_is_lost(user, label, bad, good, c
     user.set(label, good)
     assert cause not in user.text
     pd.testing.assert_frame_equal(user.scene.table, before)
+
+
+def test_text_as_the_estimate_is_explained_and_can_be_taken_back():
+    user = User(simdash.explore(study().assign(note="fine"), **ROLES))
+    before = user.scene.table
+    user.roles(note="Estimate")
+    assert "holds text" in user.text
+    pd.testing.assert_frame_equal(user.scene.table, before)
+    user.press("Take back")
+    assert not user.error
+    pd.testing.assert_frame_equal(user.scene.table, before)
+    user.set("Type the true value", "one")
+    assert "must be a number" in user.text
 
 
 def test_placing_a_factor_swaps_with_what_was_there(user):

@@ -60,7 +60,7 @@ def test_a_click_beside_every_mark_opens_nothing(user):
 
 def test_other_factors_close_it(user):
     click(user)
-    user.unfold().set("Estimand", "shape")
+    user.roles(shape="Estimand")
     assert user.widget("Close") is None
 
 

@@ -33,4 +33,4 @@ def test_a_true_value_is_asked_for_each_estimand():
     user.set("True value of flat", "1")
     user.set("True value of steep", "2")
     assert user.widget("True value of flat") is None
-    assert user.dashboard._session.state.choices.roles["true"] == {"flat": 1, "steep": 2}
+    assert user.state.roles["true"] == {"flat": 1, "steep": 2}

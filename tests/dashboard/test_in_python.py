@@ -15,7 +15,7 @@ OWN = {"custom": {"positive": lambda rows: (rows.est > 0).mean()}, "resamples": 
 FAMILIES = simdash.example("variable_selection", replicates=20)
 SUMMARIES = {
     "summarize": lambda: simdash.summarize(DATA, **ALL_ROLES, **OWN),
-    "load": lambda: simdash.load(DATA, keep="rep <= 30", true="theta", level=0.9),
+    "load": lambda: simdash.load(DATA, keep="rep <= 30", true="theta", level=0.9, empty={"p_value": "failed"}),
     "from_summary": lambda: simdash.from_summary(simdash.summarize(DATA, **ALL_ROLES).tidy(), level=0.9),
     "aggregate": lambda: simdash.summarize(DATA, **ALL_ROLES, level=0.9).aggregate("shape"),
     "familywise": lambda: simdash.load(FAMILIES, true="true").familywise("holm", alpha=0.05),
@@ -70,7 +70,9 @@ def test_summary_and_selected_can_be_watched():
     assert not seen
     dashboard._tabs["plot"].pane._on_click(user.scene.targets[0])
     assert rows._pane.object == "80 rows"
-    user.set("Also average these columns", ["se"])
+    user.open_map()
+    assert not seen
+    user.roles(se="Also averaged")
     assert [each.criteria[-1] for each in seen] == ["mean:se"]
 
 

@@ -19,7 +19,7 @@ SAMPLES = Path(__file__).parents[1] / "inputs" / "measures"
 def assert_goes_everywhere(user, path, tmp_path, capfd):
     state, expected = user.dashboard._session.state, user.dashboard.summary.tidy()
     assert not user.error
-    (tmp_path / "view.json").write_text(as_json(state.choices))
+    (tmp_path / "view.json").write_text(as_json(state.to_save))
     pd.testing.assert_frame_equal(simdash.explore(path, settings=tmp_path / "view.json").summary.tidy(), expected)
     quietly(exec, summary_code(state), names := {})
     pd.testing.assert_frame_equal(names["summary"].tidy(), expected)
@@ -37,7 +37,7 @@ def test_a_score_gets_a_target_and_opens_its_replicates(tmp_path, capfd):
     assert_goes_everywhere(user, SAMPLES / "prediction_intervals.csv", tmp_path, capfd)
     user.set("Target of Length", "short")
     assert "must be high, low" in user.error
-    user.set("Also average these columns", ["Length"])
+    user.roles(Coverage="Not used")
     assert "mean:Coverage" not in user.dashboard.summary.criteria
 
 
@@ -54,8 +54,10 @@ def test_families_of_tests(tmp_path, capfd):
 
 def test_a_level_a_null_and_a_side(tmp_path, capfd):
     user = User(simdash.explore(SAMPLES / "level_column.csv")).unfold()
-    assert user.widget("Confidence level").value == "level"
-    user.set("Null value", "true")
+    assert user.widget("Confidence level").placeholder == "from level"
+    assert user.open_map().widget("Second role of level").value == "Also the confidence level"
+    user.set("Second role of true", "Also the null value")
+    assert (user.state.roles["null"], user.widget("Role of true").value) == ("true", "True value")
     user.set("Alternative", "Greater")
     user.set("Show", "Coverage")
     user.set("Plot", "Heat map")
@@ -65,9 +67,9 @@ def test_a_level_a_null_and_a_side(tmp_path, capfd):
 
 def test_the_sidebar_shows_none_of_this_until_it_is_needed():
     user = User(simdash.explore(DATA[["theta", "rep", "method", "est", "se"]]))
-    user.dashboard._file.open()
-    assert [user.widget(label) for label in ("Covered", "Converged", "Scale", "Quantiles")] == [None] * 4
-    assert User(simdash.explore(SAMPLES / "flags_only.csv")).unfold().widget("Covered").value == "covered"
+    assert [user.widget(label) for label in ("Code for converged", "Scale", "Quantiles")] == [None] * 3
+    assert user.unfold().widget("Code for converged") is user.widget("Intervals from the SE") is None
+    assert User(simdash.explore(SAMPLES / "flags_only.csv")).open_map().widget("Role of covered").value == "Covered"
 
 
 def test_a_view_names_a_function_and_holds_no_code(tmp_path):
@@ -75,7 +77,7 @@ def test_a_view_names_a_function_and_holds_no_code(tmp_path):
     User(dashboard).set("Show", "own_bias")
     state = dashboard._session.state
     (tmp_path / "view.json").write_text(as_json(state.choices))
-    assert json.loads(as_json(state.choices))["roles"]["custom"] == ["own_bias"]
+    assert json.loads(as_json(state.choices))["stated"]["custom"] == ["own_bias"]
     assert b"lambda" not in report_of(state, ["own_bias"]).partition(b"own_bias")[2][:200_000]
     exec(summary_code(state), names := {"data": DATA, "custom": CUSTOM})
     assert "own_bias" in names["summary"].criteria

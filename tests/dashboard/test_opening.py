@@ -50,7 +50,7 @@ def test_columns_that_cannot_be_guessed_are_asked_for(user):
     user.upload(**{"odd.csv": b"u,w\n" + b"a,1\na,1\nb,1\nb,1\n"})
     assert user.scene is None
     assert "Give at least an estimate" in user.text
-    user.set("Estimate", "w")
+    user.set("Role of w", "Estimate")  # the map has opened by itself
     assert user.scene.table.value.notna().all()
 
 
@@ -58,7 +58,8 @@ def test_several_files_are_stacked_and_not_paired_across(user):
     other = simdash.example("welch", replicates=30, seed=2)
     user.upload(**{"job1.csv": csv(WELCH), "job2.csv": csv(other[other.columns[::-1]])})
     assert "60 replicates per cell" in user.scene.caption
-    assert user.unfold().widget("Replicate").value == ["source_file", "replicate"]
+    assert user.state.roles["replicate"] == ["source_file", "replicate"]
+    assert user.open_map().widget("Role of source_file").value == "Replicate"
 
 
 def test_a_choice_of_tables(user):
@@ -70,7 +71,7 @@ def test_a_choice_of_tables(user):
 
     smaller = simdash.example("welch", replicates=20)
     user.upload(**{"study.xlsx": workbook(monday=smaller, tuesday=WELCH)})
-    assert "2 tables could be the results. 'tuesday' is shown" in user.text
+    assert "Which table holds the results?" in user.text and "30 replicates per cell" in user.scene.caption
     user.set("Table in the file", "monday")
     assert "20 replicates per cell" in user.scene.caption
     user.upload(**{"plain.xlsx": workbook(pilot=simdash.example("welch", replicates=5), results=WELCH)})
@@ -96,15 +97,16 @@ def test_a_wide_file_is_reshaped_with_a_preview(user):
     wide = WELCH.pivot(index=["n2", "mean_diff", "replicate"], columns="method", values=["estimate", "se"])
     wide.columns = ["_".join(parts) for parts in wide.columns]
     user.upload(**{"wide.csv": csv(wide.reset_index())})
-    assert user.unfold().widget("Estimates").value == "estimate_{method}"
+    assert user.open_map().widget("Method of estimate_Welch").value == "Method: Welch"
     expected = WELCH.groupby(["n2", "mean_diff", "method"]).estimate.mean()
     np.testing.assert_allclose(user.dashboard.summary.tidy("mean").value, expected)
-    user.press("Preview")
+    user.tab("Data and notes")
     assert {"method", "estimate", "se"} <= set(user.tables[0])
-    user.set("Estimates", "nothing_{method}")
-    assert "nothing_{method}" in user.error
-    user.set("Estimates", "Student=estimate_Student, Welch=estimate_Welch")
-    np.testing.assert_allclose(user.dashboard.summary.tidy("mean").value, expected)
+    user.name("Method of estimate_Welch", "Unpooled")
+    assert user.widget("Method of se_Welch").value == "Method: Unpooled"
+    means = user.dashboard.summary.tidy("mean")
+    assert set(means.method) == {"Student", "Unpooled"}
+    np.testing.assert_allclose(means.value, expected)
 
 
 def test_a_summarised_file_and_its_columns(user):
@@ -113,9 +115,8 @@ def test_a_summarised_file_and_its_columns(user):
     )
     user.upload(**{"done.csv": csv(table)})
     assert "no bars, as there are no MCSEs" in user.scene.caption
-    user.unfold().set("Columns of criteria", ["bias"])
-    user.set("Its MCSE", "noise")
-    user.set("bias is", "Median bias")
+    user.roles(noise="MCSE")
+    user.set("Criterion of bias", "Median bias")
     assert user.scene.caption.startswith("Median bias; bars are")
     assert user.scene.table.mcse.tolist() == [0.011, 0.013, 0.012, 0.014]
 

@@ -54,8 +54,8 @@ def test_a_faulty_step_is_refused_and_nothing_is_lost(user):
 
 def test_the_steps_go_into_the_view_the_code_and_the_report(user, tmp_path, capfd):
     state, expected = user.dashboard._session.state, user.dashboard.summary.tidy("bias")
-    (tmp_path / "view.json").write_text(as_json(state.choices))
-    assert json.loads(as_json(state.choices))["version"] == 2
+    (tmp_path / "view.json").write_text(as_json(state.to_save))
+    assert json.loads(as_json(state.to_save))["version"] == 3
     pd.testing.assert_frame_equal(
         simdash.explore(FOLDER, settings=tmp_path / "view.json").summary.tidy("bias"), expected
     )
@@ -78,7 +78,7 @@ def test_the_command_line(tmp_path, capfd):
 def test_a_saved_view_cannot_make_the_server_open_a_path(user, tmp_path):
     (tmp_path / "secret.csv").write_text("n,secret\n40,1\n160,2\n")
     view = json.loads(as_json(user.dashboard._session.state.choices))
-    view["steps"][1] = {"step": "join", "name": str(tmp_path / "secret.csv"), "origin": "any"}
+    view["steps"][0] = {"step": "join", "name": str(tmp_path / "secret.csv"), "origin": "any"}
     user.upload(**{"view.json": json.dumps(view).encode()})
     assert "which is not here" in user.error
 
@@ -101,5 +101,5 @@ def test_a_version_1_view_that_names_no_table_was_made_on_the_first(tmp_path):
     (tmp_path / "view.json").write_text(json.dumps({"format": "simdash view", "version": 1, "roles": roles}))
     path = INPUTS / "r" / "more" / "with_truth.RData"
     assert simdash.explore(path, settings=tmp_path / "view.json").summary.tidy("mean")["replicates"].max() == 3
-    (tmp_path / "view.json").write_text(as_json(simdash.explore(path)._session.state.choices))
+    (tmp_path / "view.json").write_text(as_json(simdash.explore(path)._session.state.to_save))
     assert simdash.explore(path, settings=tmp_path / "view.json").summary.tidy("mean")["replicates"].max() == 12

@@ -3,6 +3,7 @@
 import logging
 import os
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import panel as pn
@@ -75,9 +76,9 @@ def test_on_the_reference_files(reference, caplog, name):
 
 
 def walk(path, steps, caplog):
-    user, rng, trail = User(simdash.explore(path)).unfold(), random.Random(path.name + SEED), []
+    user, rng, trail = User(simdash.explore(path)).unfold().open_map(), random.Random(path.name + SEED), []
     session, grid = user.dashboard._session, LiveGrid(lambda figure: None)
-    opening, stuck = session.state.choices, 0
+    opening, stuck = session.state.asked, 0
     for _ in range(steps):
         trail.append(step(user, rng))
         faults = [record for record in caplog.records if record.levelno >= logging.ERROR]
@@ -91,10 +92,12 @@ def walk(path, steps, caplog):
             if rng.random() < 0.15:
                 grid.show(user.scene)
                 # From the saved view and the table alone, sharing nothing that the page has computed.
-                saved = parse_saved(as_json(state.choices), "view").on(state.choices.source)
-                fresh = advance(saved, type(state)(saved, state.as_read, state.prepared, Table(state.loaded.data)))
+                saved = parse_saved(as_json(state.to_save), "view").on(state.choices.source)
+                table = Table(state.loaded.data, state.table.parts, state.table.spent)
+                opened = replace(state.opened, first_table=Table(state.as_read.data), table=table)
+                fresh = advance(saved, type(state)(saved, saved, opened))
                 again = draw(fresh.results, fresh.view, session.room if not state.detail else None)
                 assert again.table.equals(user.scene.table), trail[-6:]
         stuck = stuck + 1 if state.problem else 0
         if stuck > 2:
-            session.restore(session.sound.choices if session.sound else opening)
+            session.restore(session.sound.asked if session.sound else opening)

@@ -51,8 +51,10 @@ def test_a_link_keeps_the_answer_to_a_question():
     files = {"unclear.csv": unclear().to_csv(index=False).encode()}
     user, address = visitor()
     user.upload(**files)
-    user.press("Use reading 1")
+    user.answer(user.state.doubts[0], "finished scenario")
+    caption = user.scene.caption
     other, _ = visitor(address.search)
     assert "does not keep" in other.error
     other.upload(**files)
-    assert "12 replicates per cell" in other.scene.caption
+    assert (other.state.layout, other.scene.caption) == ("summary", caption)
+    assert other.widget("1 question answered ▾")

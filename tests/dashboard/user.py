@@ -16,6 +16,11 @@ def label_of(part):
     return getattr(part, *with_label("")) if isinstance(part, pn.widgets.Widget) else None
 
 
+def _is_card_of(part, doubt):
+    first = part[0] if isinstance(part, pn.Column) and len(part) else None
+    return isinstance(first, pn.pane.HTML) and html.escape(doubt.asked) in first.object
+
+
 class User:
     def __init__(self, dashboard):
         self.dashboard = dashboard
@@ -33,6 +38,36 @@ class User:
             for each in (section, *getattr(section, "sections", ())):
                 each.card.collapsed = False
         return self
+
+    def open_map(self):
+        if not self.dashboard._session.shows_map:
+            self.press("Set the roles of the columns")
+        return self
+
+    def roles(self, **roles):
+        """Each keyword is a column, with the words of the role that it gets in the map."""
+        for column, role in roles.items():
+            self.open_map().set(f"Role of {column}", role)
+
+    def name(self, label, text):
+        """Types a new method, estimand or criterion into a list of the map."""
+        self.set(label, "Type a new name …")
+        self.set(f"New name for: {label}", text)
+
+    def question_on(self, column):
+        return next((doubt for doubt in self.state.doubts if column in doubt.columns), None)
+
+    def answer(self, doubt, words):
+        """Clicks the answer that has these words in it, to a question that is open or being changed."""
+        if doubt.asked not in self.text:
+            self.press(f"Show {len(self.state.doubts) - 1} more ▾")
+        (chosen,) = (answer for answer in doubt.answers if words in answer.words)
+        card = next(part for part in self.in_sight() if _is_card_of(part, doubt))
+        next(part for part in self.in_sight(card) if (label_of(part) or "").startswith(chosen.words)).clicks += 1
+
+    @property
+    def state(self):
+        return self.dashboard._session.state
 
     def widget(self, label):
         return next((part for part in self.in_sight() if label_of(part) == label), None)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from difflib import SequenceMatcher
 
-from simdash.roles import FLAG_ROLES, RESULT_ROLES, SETTING_ROLES, WIDE_ROLES
+from simdash.roles import FLAG_ROLES, RESULT_ROLES, WIDE_ROLES
 from simdash.roles.reading import ALL, Level, Reading, Use
 
 #: The results that a method has for itself. The true value and what is only averaged may well be common to all.
@@ -13,6 +13,7 @@ _OF_ONE_METHOD = (*RESULT_ROLES, *FLAG_ROLES, "criteria", "value", "mcse")
 _OFTEN_SHARED = ("df", "converged", "true")
 #: The role that stands for a method is the first of these that the reading has.
 _LEADING = ("estimate", "p_value", "rejected", "covered", "lower", "criteria", "value")
+_SPREADS = ("se", "variance")
 _OF_A_CRITERION = ("mcse", "replicates")
 
 
@@ -42,19 +43,24 @@ def with_role(reading: Reading, column: Hashable, role: str) -> list[Use]:
     own = next((use for use in reading.uses if use.column == column and use.is_labelled), None)
     if role == "mcse":
         return [_as_mcse(others, column)]
+    if reading.is_summary and role in ("true", "level"):  # in a summary only a factor can be either
+        return with_second_role(Use(column, "by"), role)
     if role in ("criteria", "value") and others.levels():
         return [Use(column, role, own.level if own else _likeliest(others, column, others.levels()))]
     if role in WIDE_ROLES and not reading.is_summary:
         # The flags of several methods are stacked into one column only if they have one name.
         name = next((use.name for use in others.having(role)), None)
         level = own.level if own else _level_for(others, column, role)
-        return [Use(column, role, level, None if level == ALL else name)]
+        # A study has standard errors or variances, so those of the other methods change with this one.
+        spreads = [use for use in others.having(*_SPREADS) if role in _SPREADS and use.role != role and level != ALL]
+        own_use = Use(column, role, level, None if level == ALL else name)
+        return [own_use, *(replace(use, role=role) for use in spreads if use.level != level)]
     return [Use(column, role)]
 
 
-def with_second_role(column: Hashable, setting: str | None) -> list[Use]:
-    """A factor that is also one of `SETTING_ROLES`, or for None only a factor."""
-    return [Use(column, "by"), *([Use(column, setting)] if setting in SETTING_ROLES else [])]
+def with_second_role(first: Use, setting: str | None) -> list[Use]:
+    """A factor or a true value that is also one of `SETTING_ROLES`, or for None is nothing more."""
+    return [first] if setting is None else [first, Use(first.column, setting)]
 
 
 def with_label(reading: Reading, use: Use, side: str, label: str | None) -> list[Use]:
@@ -90,6 +96,12 @@ def labels(reading: Reading, side: str) -> list[str]:
     """The methods or the estimands that the columns belong to."""
     found = (getattr(use.level, side) for use in reading.uses)
     return list(dict.fromkeys(label for label in found if label is not None))
+
+
+def is_orphan(reading: Reading, use: Use) -> bool:
+    """Whether these MCSEs or counts are those of a criterion that no column holds."""
+    held = map(name_of, reading.having("criteria"))
+    return use.role in _OF_A_CRITERION and use.name is not None and use.name not in held
 
 
 def name_of(use: Use) -> str:
@@ -128,7 +140,7 @@ def _as_mcse(others: Reading, column: Hashable) -> Use:
 
 
 def _level_for(others: Reading, column: Hashable, role: str) -> Level:
-    same = others.having(*(("se", "variance") if role in ("se", "variance") else (role,)))
+    same = others.having(*(_SPREADS if role in _SPREADS else (role,)))
     if not others.levels() or any(not use.is_labelled for use in same):
         return ALL
     if role in _OFTEN_SHARED and not same:
@@ -146,15 +158,14 @@ def _level_for(others: Reading, column: Hashable, role: str) -> Level:
 def _likeliest(reading: Reading, column: Hashable, levels: Iterable[Level]) -> Level:
     """The level whose labels or columns are named most like this column."""
 
-    def likeness(level: Level) -> int:
+    def likeness(level: Level) -> tuple[bool, int]:
         names = [*filter(None, level), *(use.column for use in reading.uses if use.level == level)]
         return max(_likeness(column, name) for name in names)
 
     return max(levels, key=likeness)
 
 
-def _likeness(name: Hashable, other: Hashable) -> int:
-    """How many letters the two names share, in order."""
-    return sum(
-        block.size for block in SequenceMatcher(None, str(name).lower(), str(other).lower()).get_matching_blocks()
-    )
+def _likeness(name: Hashable, other: Hashable) -> tuple[bool, int]:
+    """Whether the name has the whole of the other in it, and then how many letters the two share, in order."""
+    text, part = str(name).lower(), str(other).lower()
+    return part in text, sum(block.size for block in SequenceMatcher(None, text, part).get_matching_blocks())

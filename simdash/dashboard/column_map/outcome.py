@@ -21,13 +21,14 @@ _OF_A_SUMMARY = {"Criteria": ("criteria", "value"), "MCSEs": ("mcse",), "Factors
 _MOST_NAMED = 4
 # Its height is fixed, so that the lists below it stay where they are.
 _CSS = """
-.outcome { height: 176px; display: flex; gap: 4px 16px; padding: 6px 10px; box-sizing: border-box; font-size: 12px;
+.outcome { height: 168px; display: flex; gap: 4px 16px; padding: 6px 10px; box-sizing: border-box; font-size: 12px;
            background: #f7fafc; border: 1px solid #cfdde8; border-radius: 4px; overflow: auto; line-height: 1.35 }
-.cells { flex: 0 1 auto; max-width: 62%; overflow: auto }
+.cells { flex: 0 1 auto; max-width: 66%; overflow: auto }
 .beside { flex: 1 1 0; min-width: 0; overflow-y: auto; overflow-wrap: anywhere }
 table { border-collapse: collapse; white-space: nowrap; font-variant-numeric: tabular-nums; font-size: 12px }
 caption { text-align: left; font-weight: 600; font-size: 13px }
 th, td { padding: 1px 10px 1px 0; text-align: left } th { border-bottom: 1px solid #bbb; font-weight: 600 }
+th.number { white-space: normal } th { vertical-align: bottom }
 .number { text-align: right } p { margin: 0 0 4px }
 .fault, .warning { padding: 2px 6px; border-left: 3px solid }
 .fault { background: #fdecea; border-color: #c62828; color: #611a15 }
@@ -50,7 +51,7 @@ class Outcome:
             f'<p class="roles">{_main_roles(reading)}</p>',
             *_paragraphs("warning", state.warnings),
         ]
-        cells = _table(state.preview) if state.preview else "<b>There are no results yet.</b>"
+        cells = _table(state.preview, bool(state.doubts)) if state.preview else "<b>There are no results yet.</b>"
         self._markup.show(
             f'<div class="outcome"><div class="cells">{cells}</div><div class="beside">{"".join(beside)}</div></div>'
         )
@@ -68,13 +69,13 @@ def _main_roles(reading: Reading) -> str:
     return " · ".join(parts)
 
 
-def _table(preview: CellPreview) -> str:
+def _table(preview: CellPreview, is_provisional: bool) -> str:
     def line(tag: str, texts: Iterable[str]) -> str:
         kinds = ["level"] * preview.factors + ["number"] * (len(preview.headings) - preview.factors)
         cells = (f'<{tag} class="{kind}">{escape(text)}</{tag}>' for kind, text in zip(kinds, texts, strict=True))
         return f"<tr>{''.join(cells)}</tr>"
 
-    first = f", of which the first {len(preview.rows)} are here" if preview.cells > len(preview.rows) else ""
+    first = f"; here are the first {len(preview.rows)}" if preview.cells > len(preview.rows) else ""
     rows = "".join(line("td", row) for row in preview.rows)
-    caption = f"This reading gives {counted(preview.cells, 'cell')}{first}"
+    caption = f"This {'provisional ' if is_provisional else ''}reading gives {counted(preview.cells, 'cell')}{first}"
     return f"<table><caption>{caption}</caption>{line('th', preview.headings)}{rows}</table>"

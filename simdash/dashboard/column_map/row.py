@@ -42,22 +42,26 @@ class ColumnRow:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._name = Markup(_TEXT_CSS, width=150)
-        self._role = Pick("", self._choose_role, width=164, margin=(2, 4), stylesheets=[UNLABELLED_CSS])
-        self._reason = Markup(_TEXT_CSS, styles={"flex": "1 1 190px", "min-width": "0"})
+        self._role = Pick("", self._choose_role, width=180, margin=(2, 4), stylesheets=[UNLABELLED_CSS])
+        self._reason = Markup(_TEXT_CSS, styles={"flex": "1 1 170px", "min-width": "0"})
         self._made: dict[str, Any] = {}
-        self.layout = pn.Row(stylesheets=[_ROW_CSS], margin=0)
+        self.layout = pn.Row(stylesheets=[_ROW_CSS], margin=0, css_classes=["column"])
 
     def show(self, state: State, reading: Reading, entry: ColumnRole) -> None:
         """`reading` is the state's own, or what was stated if that gives none."""
         self._reading, self._column = reading, entry.column
-        self._use = use = next(each for each in entry.uses if each.role == entry.role)
+        first = "true" if entry.role == "null" and entry.column in reading.columns("true") else entry.role
+        self._use = use = next(each for each in entry.uses if each.role == first)
         values = state.table.examples(entry.column) if entry.column in state.table else ""
         self._name.show(f'<b>{escape(str(entry.column))}</b><div class="values">{escape(values or "–")}</div>')
         self._role.show(self._roles(), use.role, **with_label(f"Role of {entry.column}"))
         parts = [self._name.widget, self._role.widget]
         if use.role in LABELLED_ROLES and not (reading.is_summary and use.role == "true"):
-            parts += [*self._show_name(), self._show_label("method"), self._show_label("estimand")]
-        if use.role == "by" and entry.column in state.table and state.table.is_numeric(entry.column):
+            parts += [*self._show_name(), self._show_label("method")]
+            if use.level.estimand is not None or not reading.has("estimand"):  # else the rows name the estimands
+                parts.append(self._show_label("estimand"))
+        is_numeric_factor = use.role == "by" and entry.column in state.table and state.table.is_numeric(entry.column)
+        if is_numeric_factor or (use.role == "true" and not use.is_labelled and not reading.is_summary):
             parts.append(self._show_second_role(entry))
         self._reason.show(self._account(state, entry))
         parts.append(self._reason.widget)
@@ -91,6 +95,7 @@ class ColumnRow:
         """The list of criteria, or of further results, for the roles that have one."""
         reading, use = self._reading, self._use
         options: dict[str, str | None]
+        value: str | None
         if use.role == "criteria":
             own = [str(use.column), *map(edits.name_of, reading.having("criteria"))]
             options = {each.label: key for key, each in CATALOGUE.items()}
@@ -112,16 +117,18 @@ class ColumnRow:
         return [naming.widget]
 
     def _show_second_role(self, entry: ColumnRole) -> Any:
-        look = {"width": 2 * _WIDTH + 8, "margin": (2, 4), "stylesheets": [UNLABELLED_CSS]}
+        look = {"width": _WIDTH + 32, "margin": (2, 4), "stylesheets": [UNLABELLED_CSS]}
         pick = self._part("second role", lambda: Pick("", self._choose_second_role, **look))
-        offered = [key for key in SETTING_ROLES if key in SUMMARY_ROLES or not self._reading.is_summary]
-        options = {"Only a factor": None} | {f"Also the {ROLES[key].noun}": key for key in offered}
-        second = next((use.role for use in entry.uses if use.role in SETTING_ROLES), None)
+        first = self._use.role
+        roles = SUMMARY_ROLES if self._reading.is_summary else REPLICATE_ROLES
+        offered = ["null"] if first == "true" else [key for key in SETTING_ROLES if key in roles]
+        options = {"Nothing else": None} | {f"Also the {ROLES[key].noun}": key for key in offered}
+        second = next((use.role for use in entry.uses if use.role in offered), None)
         pick.show(options, second, **with_label(f"Second role of {entry.column}"))
         return pick.widget
 
     def _show_way_back(self, is_guessing: bool) -> Any:
-        back = self._part("back", lambda: link_button("", self._take_back))
+        back = self._part("back", lambda: link_button("", self._take_back, width=44, margin=(2, 4)))
         back.param.update(**with_label("Guess again" if is_guessing else "Take back"))
         return back
 
@@ -132,6 +139,8 @@ class ColumnRow:
         estimates = [each for each in reading.having("estimate") if each.is_labelled]
         if use.role in _SELDOM_SHARED and not use.is_labelled and len(estimates) > 1:
             cautions.append("It serves all the columns of estimates alike.")
+        if edits.is_orphan(reading, use):
+            cautions.append("No column holds that criterion, so it has no effect.")
         sort = f'<span class="sort {entry.sort}">{entry.sort.capitalize()}</span>'
         return f"{sort} {escape(entry.reason)} <strong>{escape(' '.join(cautions))}</strong>"
 
@@ -140,7 +149,7 @@ class ColumnRow:
         self._state(edits.as_rival(reading, column) if role == _RIVAL else edits.with_role(reading, column, role))
 
     def _choose_second_role(self, setting: str | None) -> None:
-        self._state(edits.with_second_role(self._column, setting))
+        self._state(edits.with_second_role(self._use, setting))
 
     def _choose_label(self, side: str, label: str | None) -> None:
         self._state(edits.with_label(self._reading, self._use, side, label))

@@ -82,7 +82,9 @@ class OptionsSection(Section):
 
         for name, entry in self.numbers.items():
             applies = value("mcse") == "bootstrap" if name in ("resamples", "seed") else has_replicates
-            entry.show(value(name), visible=applies or name in _FOR_SUMMARIES)
+            is_in_column = isinstance(value(name), str)  # which is a role, and so is set in the map
+            entry.show(None if is_in_column else value(name), visible=applies or name in _FOR_SUMMARIES)
+            entry.widget.placeholder = f"from {value(name)}" if is_in_column else "off"
         self.robust.show(value("robust"), visible=bool(value("drop_above") or value("drop_se_above")))
         self.missing.show(_RULES, value("missing"), visible=has_replicates)
         self.mcse.show(_CONVENTIONS, value("mcse"), visible=has_replicates)
@@ -100,8 +102,6 @@ class OptionsSection(Section):
         def parsed() -> Any:
             if name == "alpha" and len(parts := text.replace(",", " ").split()) > 1:
                 return [number("Alpha", part) for part in parts]
-            if name in ("level", "null") and text.strip() in self.session.state.table:
-                return text.strip()
             value = number(_NUMBERS[name], text)
             return int(value) if name in ("resamples", "seed") and value is not None and value.is_integer() else value
 
