@@ -1,22 +1,22 @@
-"""Times the settling of a table's reading: proposing, testing, confirming on all rows, and accounting."""
+"""Times the settling of a table's reading: deciding, confirming on all rows, and accounting for each column."""
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.studies import METHODS, STANDARD, study
 from benchmarks.timing import show, typical_seconds
+from simdash.guessing.account import account
 from simdash.guessing.cautions import cautions_on
-from simdash.guessing.choosing_reading import settle
+from simdash.guessing.deciding import decide
 from simdash.guessing.profile.table import Table
-from simdash.guessing.column_roles import account
-from simdash.guessing.reading import Reading
+from simdash.roles.statements import Statements
 
 
 def settled(data):
-    found = settle(Table(data), Reading())
-    assert found.question() is None
-    cautions_on(found.table, found.best, account(found.table, found.best))
-    return found.best
+    draft = decide(Table(data), Statements())
+    cautions_on(draft)
+    account(draft)
+    return draft.reading
 
 
 def wide(methods, rows=2_000):
@@ -36,7 +36,7 @@ def main():
     data = study(STANDARD, 1_000)
     numbered = data.assign(rep=np.arange(len(data)) // len(METHODS) % 1_000, version=2)
     keys = [*STANDARD, "method"]
-    assert settled(numbered).roles["by"] == list(STANDARD)
+    assert settled(numbered).columns("by") == tuple(STANDARD)
     plain, with_ids, groupby = typical_seconds(
         lambda: settled(data), lambda: settled(numbered), lambda: data.groupby(keys)["est"].mean()
     )

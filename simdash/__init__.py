@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from simdash.dashboard.app import explore
     from simdash.engine.catalogue import criteria
     from simdash.export.figures import save
-    from simdash.guessing.keywords import guess, to_long
+    from simdash.api.guessed_keywords import guess, to_long
     from simdash.reading import read
     from simdash.simulation.examples import example, examples
     from simdash.simulation.runner import rerun, simulate
@@ -55,7 +55,7 @@ _HOMES = {
     "examples": "simulation.examples",
     "explore": "dashboard.app",
     "from_summary": "api.summarizing",
-    "guess": "guessing.keywords",
+    "guess": "api.guessed_keywords",
     "load": "workflow.loading",
     "prepare": "workflow.preparation",
     "read": "reading",
@@ -65,7 +65,7 @@ _HOMES = {
     "save": "export.figures",
     "simulate": "simulation.runner",
     "summarize": "api.summarizing",
-    "to_long": "guessing.keywords",
+    "to_long": "api.guessed_keywords",
 }
 
 

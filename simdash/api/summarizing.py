@@ -16,7 +16,7 @@ from simdash.engine.study import Study
 from simdash.engine.summarised_results import SummarisedResults
 from simdash.guessing.account import account, account_frame
 from simdash.guessing.deciding import decide
-from simdash.guessing.keywords import summary_keywords
+from simdash.api.guessed_keywords import summary_keywords
 from simdash.guessing.profile.table import Table
 from simdash.reading import Loaded, load
 from simdash.roles.statements import Statements

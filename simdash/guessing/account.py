@@ -39,7 +39,7 @@ def account(draft: Draft) -> list[ColumnRole]:
     for use in draft.reading.uses:
         uses[use.column].append(use)
     stated = {use.column for use in draft.stated.reading.uses}
-    assumed = {name for doubt in draft.doubts for name in doubt.columns}
+    assumed = draft.asked_about
     entries = []
     for name in draft.table.data.columns:
         own = tuple(uses.get(name) or [Use(name, UNUSED)])

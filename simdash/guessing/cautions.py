@@ -50,7 +50,7 @@ def _pooled(draft: Draft) -> Iterator[str]:
             table, name, keys
         )
         is_pooled = is_job and not table.is_determined(name, keys) and not table.is_unique((*keys, name))
-        if is_pooled and not draft.is_asked_about(name):
+        if is_pooled and name not in draft.asked_about:
             yield (
                 f"Rows with different {name!r} are pooled as replicates of the same scenarios. "
                 "If each is a scenario or a method of its own, choose that column as a factor or the method."

@@ -24,15 +24,17 @@ from simdash.guessing.decisions import (
 )
 from simdash.guessing.draft import Draft
 from simdash.guessing.profile.table import Table
+from simdash.preparing.criterion_names import is_criterion
 from simdash.preparing.from_keywords import Stated, stated_of
 from simdash.preparing.summarised import is_tidy_download
 from simdash.roles import FLAG_ROLES, RESULT_ROLES
+from simdash.roles.reading import Use
 from simdash.roles.statements import Statements
 
 _AFTER_THE_DESIGN = (
     results.decide,
-    spreads.decide,
     truth.decide,
+    spreads.decide,
     scores.decide,
     flags.decide,
     intervals.decide,
@@ -109,14 +111,13 @@ def _in_table_order(draft: Draft) -> Draft:
     """So that the order of the methods and factors does not hang on what was stated first, or guessed."""
     stated, place = draft.stated, draft.table.place
     listed = {use: at for at, use in enumerate(stated.reading.uses) if use.column not in stated.settled}
-    ordered = sorted(
-        draft.reading.uses,
-        # The parts of a replicate's identity keep their order, from the job to the number within it.
-        key=lambda use: (
-            listed.get(use, len(listed)),
-            0 if use.role == "replicate" else place.get(use.column, len(place)),
-        ),
-    )
+
+    def rank(use: Use) -> tuple[int, bool, int]:
+        # Criteria that we know come first, and the parts of a replicate's identity stay in their order.
+        is_foreign = use.role == "criteria" and use.is_labelled and not is_criterion(use.name)
+        return listed.get(use, len(listed)), is_foreign, 0 if use.role == "replicate" else place.get(use.column, len(place))
+
+    ordered = sorted(draft.reading.uses, key=rank)
     return replace(draft, reading=replace(draft.reading, uses=tuple(ordered)))
 
 

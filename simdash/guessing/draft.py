@@ -162,9 +162,10 @@ class Draft:
         """Leave a question open."""
         self.doubts.append(Doubt(weight, tuple(dict.fromkeys(columns)), asked, why, tuple(answers)))
 
-    def is_asked_about(self, column: Hashable) -> bool:
-        """Whether a question is open on this column already."""
-        return any(column in doubt.columns for doubt in self.doubts)
+    @property
+    def asked_about(self) -> set[Hashable]:
+        """The columns on which a question is open already."""
+        return {name for doubt in self.doubts for name in doubt.columns}
 
 
 def quoted(columns: Iterable[object], most: int = _COLUMNS_NAMED, last: str = "and") -> str:

@@ -4,20 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from simdash.guessing.profile.table import Table
-
-
-def table_of(**columns):
-    return Table(pd.DataFrame(columns))
-
 
 def noise(rows, seed=0):
     """The quantiles of the standard normal in a random order, so that their mean and spread are not left to luck."""
     return np.random.default_rng(seed).permutation(ndtri((np.arange(rows) + 0.5) / rows))
-
-
-def shuffled(levels, counts, seed=0):
-    return np.random.default_rng(seed).permutation(np.repeat(levels, counts))
 
 
 def grid(**levels):
@@ -30,10 +20,3 @@ def fits(rows=600, true=0.0, sd=0.2):
     est, se = true + sd * noise(rows), sd * np.exp(0.05 * noise(rows, 1))
     limits = {"lower": est - 1.96 * se, "upper": est + 1.96 * se}
     return pd.DataFrame({"est": est, "se": se, **limits, "p": 2 * ndtr(-np.abs(est / se)), "true": true})
-
-
-def weight_of(objections, words):
-    """The weight of the one objection that has these words, or 0 if none has."""
-    weights = [each.weight for each in objections if each and words in each.sentence]
-    assert len(weights) <= 1
-    return sum(weights)

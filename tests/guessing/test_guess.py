@@ -9,12 +9,8 @@ from hypothesis import strategies as st
 
 import simdash
 from simdash import guess
-from simdash.guessing import choosing_reading
-from simdash.guessing.evidence.objection import DOUBT, RULED_OUT, STRONG, Objection
-from simdash.guessing.reading import Reading
 from simdash.guessing.unused_factors import unused_factors
-from tests.guessing.known_columns import noise, table_of
-from tests.readings import quietly, reading_of
+from tests.readings import question_on, quietly, reading_of
 
 USUAL = {"estimate": "est", "se": "se", "method": "method", "replicate": "rep", "by": ["n"]}
 
@@ -59,16 +55,17 @@ def test_no_true_value_is_invented(columns, study):
 def test_a_factor_is_the_truth_only_if_the_estimates_follow_it():
     data = design(100, shift=[0, 0.1, 0.2])
     assert "true" not in guess(data)
-    assert guess(data.assign(est=data["est"] + data["shift"] * 10, shift=data["shift"] * 10))["true"] == "shift"
+    with pytest.warns(simdash.SimdashWarning, match="Is 'shift' the true value"):
+        assert guess(data.assign(est=data["est"] + data["shift"] * 10, shift=data["shift"] * 10))["true"] == "shift"
 
 
 def test_size_tells_a_variance_from_an_se(study):
     vague = study.rename(columns={"se": "v"})
     assert guess(vague)["se"] == "v"
     assert guess(vague.assign(v=vague["v"] ** 2))["variance"] == "v"
-    with pytest.raises(simdash.Question, match="size of the estimates' variance") as asked:
-        simdash.load(study.assign(se=study["se"] ** 2))
-    assert [option.get("variance") for option in asked.value.options].count("se") == 1
+    summary = quietly(simdash.load, study.assign(se=study["se"] ** 2))
+    assert "size of the estimates' variance" in question_on(summary, "se").reason
+    assert [option["columns"]["se"] for option in question_on(summary, "se").options] == ["variance", "se", "unused"]
 
 
 def test_factors_with_the_names_of_results():
@@ -184,22 +181,6 @@ def test_summarize_accepts_whatever_is_guessed(names, seed, rows):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", simdash.SimdashWarning)
             simdash.summarize(data, **roles)
-
-
-@pytest.mark.parametrize(("against", "standing"), [([STRONG, DOUBT], ["y"]), ([STRONG, DOUBT, DOUBT], ["x", "y"])])
-def test_a_reading_that_is_ruled_out_falls_to_a_rival_with_a_strong_objection_and_one_doubt(
-    monkeypatch, against, standing
-):
-    weights = {"x": [RULED_OUT], "y": against}
-
-    def tested(table, reading):
-        objections = tuple(Objection(weight, "It does not fit.") for weight in weights[reading.roles["estimate"]])
-        return choosing_reading.Tested(reading, (), objections)
-
-    monkeypatch.setattr(choosing_reading, "_proposed", lambda *_: [Reading.of({"estimate": name}) for name in weights])
-    monkeypatch.setattr(choosing_reading, "test", tested)
-    settled = choosing_reading.settle(table_of(x=noise(20), y=noise(20, 1)), Reading())
-    assert [each.reading.roles["estimate"] for each in settled.standing] == standing
 
 
 def test_a_column_of_convergence_that_never_changes_is_no_rival_to_one_that_does(study):

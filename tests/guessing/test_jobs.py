@@ -5,10 +5,7 @@ import pandas as pd
 import pytest
 
 import simdash
-from simdash.guessing.profile.table import Table
-from simdash.guessing.evidence.design import pooling_objection
-from simdash.guessing.row_splits import stands_for_batch
-from tests.readings import quietly
+from tests.readings import question_on, quietly
 
 
 def jobs(count, name, job="job", effect=0):
@@ -54,8 +51,7 @@ def test_many_times_are_a_factor_in_shuffled_rows_and_in_equal_steps():
 
 @pytest.mark.parametrize("times", [[5, 1, 10], [5, 1, 10, 5, 5, 1], [7, 3, 12, 5, 9, 4, 11, 2, 8, 6, 10, 15]])
 def test_a_few_round_times_in_no_pattern_get_a_question(times):
-    with pytest.raises(simdash.Question):
-        quietly(simdash.load, timed(times))
+    assert question_on(quietly(simdash.load, timed(times)), "time").asked == "Is 'time' a design factor?"
 
 
 def test_a_count_of_iterations_gets_no_question_where_each_replicate_is_a_job():
@@ -66,9 +62,8 @@ def test_a_count_of_iterations_gets_no_question_where_each_replicate_is_a_job():
 
 @pytest.mark.parametrize("count", [4, 20, 50])
 def test_a_number_that_could_be_either_gets_a_question(count):
-    with pytest.raises(simdash.Question) as asked:
-        quietly(simdash.load, data := jobs(count, "calib"))
-    found = [replicates_per_cell(data, **option) for option in asked.value.options]
+    question = question_on(quietly(simdash.load, data := jobs(count, "calib")), "calib")
+    found = [replicates_per_cell(data, **option) for option in question.options[:2]]
     assert sorted(found, key=min) == [{10}, {10 * count}]
 
 
@@ -88,14 +83,3 @@ def test_summarize_warns_of_pooling_over_what_may_be_a_setting_and_not_over_a_re
     with pytest.warns(simdash.SimdashWarning, match="'calib' looks like a design factor"):
         simdash.summarize(jobs(10, "calib"), **roles)
     assert not any("elapsed" in note for note in simdash.summarize(jobs(10, "elapsed"), **roles).notes)
-
-
-@pytest.mark.parametrize(("count", "expected"), [(2, False), (3, True), (50, True), (51, False)])
-def test_only_as_many_values_as_a_factor_could_have_stand_for_the_jobs(count, expected):
-    assert stands_for_batch(Table(jobs(count, "calib")), "calib") is expected
-
-
-@pytest.mark.parametrize(("replicates", "is_objected"), [(1, False), (2, True)])
-def test_a_setting_needs_two_replicates(replicates, is_objected):
-    table = Table(jobs(10, "calib").query(f"rep <= {replicates}"))
-    assert bool(pooling_objection(table, "calib", ("n", "method"), (), "est")) is is_objected

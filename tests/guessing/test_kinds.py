@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import simdash
-from tests.readings import reading_of
+from tests.readings import answered, question_on, quietly, reading_of
 
 RNG = np.random.default_rng(1)
 ROWS = pd.MultiIndex.from_product([[50, 100], range(200)], names=["n", "rep"]).to_frame(index=False)
@@ -80,14 +80,15 @@ KINDS = {
 @pytest.mark.parametrize("kind", KINDS)
 def test_roles(kind):
     columns, roles = KINDS[kind]
-    found = reading_of(ROWS.assign(**columns)).keywords()
+    found = reading_of(ROWS.assign(**columns)).keywords
     assert {name: given for name, given in found.items() if name not in ("layout", "guess")} == roles | DESIGN
 
 
 def test_a_true_value_on_another_scale_is_asked_about():
-    with pytest.raises(simdash.Question, match="centre on the logarithm of 'true'") as asked:
-        simdash.load(ROWS.assign(est=EST, true=np.exp(0.5)))
-    assert [option.get("true") for option in asked.value.options] == [None, "true"]
+    summary = quietly(simdash.load, ROWS.assign(est=EST, true=np.exp(0.5)))
+    assert "centre on the logarithm of 'true'" in question_on(summary, "true").reason
+    assert "bias" not in summary.criteria
+    assert "bias" in answered(ROWS.assign(est=EST, true=np.exp(0.5)), ("true", "Yes")).criteria
 
 
 def test_flags_by_the_dozen_are_no_factors():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from simdash import load
-from tests.readings import reading_of
+from tests.readings import quietly, reading_of
 
 
 def test_standard_errors_that_are_stored_as_coefficients():
@@ -20,7 +20,7 @@ def test_a_parameter_s_name_does_not_hide_the_estimates_beside_it():
     rng = np.random.default_rng(0)
     base = rng.normal(0.4, 0.2, 300)
     data = pd.DataFrame({"d1": 0.9 * base, "d2": base + rng.normal(0, 0.02, 300), "delta": base})
-    np.testing.assert_allclose(np.sort(load(data, true=0.4).tidy("mean").value), np.sort(data.mean()))
+    np.testing.assert_allclose(np.sort(quietly(load, data, true=0.4).tidy("mean").value), np.sort(data.mean()))
 
 
 def test_results_of_one_seed_keep_their_roles():
@@ -28,7 +28,7 @@ def test_results_of_one_seed_keep_their_roles():
     data = data.assign(sem=1.0371 / np.sqrt(data.n), pvalue=[0.031412, 0.002345, 1.2e-5, 3.4e-9]).loc[
         data.index.repeat(50)
     ]
-    summary = load(data.assign(rep=np.tile(range(50), 4)), true=2)
+    summary = quietly(load, data.assign(rep=np.tile(range(50), 4)), true=2)
     assert summary.tidy("mean").value.tolist() == data.beta.unique().tolist()
     assert summary.checks().query("check == 'duplicates'").severity.tolist() == ["error"]
 

@@ -50,6 +50,8 @@ def tidy(data, criteria=None, **roles):
 def test_every_role_is_guessed(name, reference):
     data = loaded(reference / name).data
     assert guess(data) == ROLES[name]
+    # Only that study's p-values are those of t tests whose degrees of freedom were not saved.
+    assert reading_of(data).asked == ([["p_value", "SE_hat"]] if "cluster" in name else [])
     assert reading_of(data).layout == "long"
     assert tidy(data, ["mean"], **ROLES[name])["value"].notna().all()
 

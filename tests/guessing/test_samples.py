@@ -16,7 +16,7 @@ from simdash.workflow.generated_code import summary_code
 from simdash.workflow.pipeline import advance
 from simdash.workflow.saved_views import as_json, parse_saved
 from simdash.workflow.sources import Source
-from tests.readings import quietly
+from tests.readings import answered, quietly
 
 INPUTS = Path(__file__).parents[1] / "inputs"
 # For each file: the number of cells, then (criterion, levels, value, and perhaps its MCSE).
@@ -104,14 +104,14 @@ def test_flags_code_and_saved_view_give_the_same_reading(name, capfd):
     state = advance(Choices(source))
     expected = state.results.tidy(list(state.results.criteria))
 
-    restored = advance(parse_saved(as_json(state.choices), "view").on(source))
+    restored = advance(parse_saved(as_json(state.to_save), "view").on(source))
     pd.testing.assert_frame_equal(restored.results.tidy(list(restored.results.criteria)), expected)
     assert not restored.gone
 
     quietly(exec, summary_code(state), made := {})
     pd.testing.assert_frame_equal(made["summary"].tidy(), expected)
 
-    assert main(["summarize", str(path_of(name)), *shlex.split(flags_of(state.choices.as_reading().keywords()))]) == 0
+    assert main(["summarize", str(path_of(name)), *shlex.split(flags_of(state.whole_keywords))]) == 0
     printed = pd.read_csv(io.StringIO(capfd.readouterr().out))
     np.testing.assert_allclose(printed[["value", "mcse"]], expected[["value", "mcse"]])
 
@@ -156,9 +156,9 @@ def test_scenarios_in_the_names_of_files_are_not_pooled():
     assert len(loaded("partitioned").tidy("mean")) == 4
     bias = quietly(simdash.load, path_of("factors_in_names"), true=1).tidy("bias").set_index(["method", "n"])
     assert bias.loc[("ridge", 40), "value"] == pytest.approx(0.1951, abs=1e-4)
-    with pytest.raises(simdash.Question) as asked:
-        simdash.load(sorted(path_of("factors_in_names").glob("ols*")), split={})
-    assert [option.get("by") for option in asked.value.options] == [None, ["source_file"]]
+    files = sorted(path_of("factors_in_names").glob("ols*"))
+    assert len(quietly(simdash.load, files, split={}).tidy("mean")) == 2
+    assert len(answered(files, ("source_file", "pool"), split={}).tidy("mean")) == 1
 
 
 def test_a_label_that_packs_a_method_and_factors():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from simdash import SimdashError, SimdashWarning, guess, to_long
-from tests.readings import reading_of
+from tests.readings import quietly, reading_of
 
 
 def propose_reshape(table):
@@ -35,7 +35,7 @@ def test_methods_in_the_names(estimate, se, methods):
     columns = [pattern.format(method=method) for method in methods for pattern in (estimate, se)]
     table = wide(*columns, "seconds", seed=np.arange(60) + 500, n=[20, 50] * 30)
     assert json.loads(json.dumps(propose_reshape(table))) == {"estimate": estimate, "se": se}
-    long = to_long(table)
+    long = quietly(to_long, table)
     assert list(long["method"].unique()) == methods
     for method, rows in long.groupby("method"):
         assert rows["estimate"].tolist() == table[estimate.format(method=method)].tolist()
@@ -49,7 +49,7 @@ def test_methods_estimands_and_their_truths(slots):
     levels = [slots.format(method=m, estimand=e) for m in ("CC", "MI_T") for e in ("beta", "gamma")]
     table = wide(*(f"est_{level}" for level in levels), true_beta=1.0, true_gamma=2.0)
     assert propose_reshape(table) == {"estimate": f"est_{slots}", "true": "true_{estimand}"}
-    long = to_long(table)
+    long = quietly(to_long, table)
     cell = long[(long["method"] == "MI_T") & (long["estimand"] == "gamma")]
     assert cell["estimate"].tolist() == table["est_" + slots.format(method="MI_T", estimand="gamma")].tolist()
     assert set(cell["true"]) == {2.0}
@@ -70,7 +70,7 @@ def test_placeholders_side_by_side():
 def test_a_p_value_column_for_each_test_stays_paired():
     table = wide("Welch", "ANOVA", n=[20, 50] * 30)
     assert propose_reshape(table) == {"p_value": ["Welch", "ANOVA"]}
-    long = to_long(table)
+    long = quietly(to_long, table)
     assert guess(long) == {"p_value": "p_value", "method": "method", "replicate": "replicate", "by": ["n"]}
     paired = long.pivot(index="replicate", columns="method", values="p_value")
     assert paired.to_numpy().tolist() == table[["Welch", "ANOVA"]].to_numpy().tolist()
@@ -79,7 +79,7 @@ def test_a_p_value_column_for_each_test_stays_paired():
 def test_bare_estimates_a_df_for_one_method_and_extras():
     assert propose_reshape(wide("ols", "iv", "se_ols", "se_iv")) == {"estimate": ["ols", "iv"], "se": "se_{method}"}
     table = wide("est_a", "est_c", "df_c", "time_a", "time_c")
-    long = to_long(table)
+    long = quietly(to_long, table)
     assert long["df"].isna().tolist() == [True, False] * 60
     assert long["time"].iloc[1] == table["time_c"].iloc[0]
 
@@ -88,6 +88,11 @@ def test_several_standard_errors_of_one_estimate_are_methods():
     long = to_long(table := wide("est", "se_robust", "se_naive"))
     assert long["se"].tolist() == table[["se_robust", "se_naive"]].to_numpy().ravel().tolist()
     assert long["est"].tolist() == table["est"].repeat(2).tolist()
+
+
+def test_columns_that_are_only_assumed_to_be_methods_get_a_warning():
+    with pytest.warns(SimdashWarning, match="Are 'b1' and 'b2' rival methods"):
+        to_long(wide("b1", "se1", "b2", "se2"))
 
 
 def test_text_in_one_column_survives():
@@ -141,8 +146,9 @@ def test_guess_leaves_out_results_that_have_a_column_for_each_method():
         assert guess(data)["by"] == ["n"]
 
 
-def test_a_setting_taken_as_the_truth_about_an_estimand_is_noted_unless_its_name_says_so():
+def test_a_setting_taken_as_the_truth_about_an_estimand_is_asked_about():
     rng, slope = np.random.default_rng(0), np.repeat([0.5, 2.0, 3.0], 60)
     results = {"est_beta0": rng.normal(9, 0.1, 180), "est_beta1": rng.normal(slope, 0.1)}
     data = pd.DataFrame({"rep": np.tile(range(1, 61), 3), "gradient": slope, **results})
-    assert any("'gradient' is taken as the true value" in note for note in reading_of(data).notes)
+    found = reading_of(data)
+    assert (found.patterns["true"], found.asked[-1]) == ({"beta1": "gradient"}, ["gradient"])

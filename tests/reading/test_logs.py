@@ -8,7 +8,7 @@ import pytest
 from simdash import SimdashError
 from simdash.reading import Upload, load
 
-FOLDER = Path(__file__).parents[1] / "inputs" / "nested" / "folder_with_logs"
+FOLDER = Path(__file__).parents[1] / "inputs" / "assumed" / "folder_with_logs"
 TRACEBACK = 'Traceback (most recent call last):\n  File "run.py", line 3, in <module>\n    fit(n)\nValueError: 3\n'
 TRACE = "iter\tloss\telapsed\n" + "".join(f"{at}\t{1 / (at + 3):.5f}\t{at * 0.137:.3f}\n" for at in range(300))
 LOGS = {

@@ -12,7 +12,7 @@ from simdash.reading import Upload, load
 from tests.reading import r_writer as r
 from tests.reading.test_formats import workbook
 
-INPUTS = Path(__file__).parents[1] / "inputs" / "nested"
+INPUTS = Path(__file__).parents[1] / "inputs" / "assumed"
 SUMMARY = pd.DataFrame({"n": [20, 50, 80], "rmse": [0.215, 0.124, 0.051]})
 
 

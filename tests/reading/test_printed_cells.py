@@ -8,7 +8,7 @@ import simdash
 from simdash import SimdashWarning
 from simdash.reading import Upload, load
 
-INPUTS = Path(__file__).parents[1] / "inputs" / "nested"
+INPUTS = Path(__file__).parents[1] / "inputs" / "assumed"
 
 
 def column(*cells):

@@ -39,36 +39,32 @@ def test_every_column_is_accounted_for(study):
     assert [reason.split()[1:3] for reason in found["reason"][5:]] == [
         ["is", "always"],
         ["follows", "from"],
-        ["varies", "within"],
+        ["is", "a"],
         ["is", "empty."],
     ]
-    assert said == "Not used, although it varies: 'loglik'."
-    assert said in summary.notes
+    assert (said, summary.open_questions) == ("", [])
     assert summary.aggregate("n").columns.equals(summary.columns)
 
 
-def test_a_question_has_whole_readings_as_options():
-    with pytest.raises(simdash.Question) as asked:
-        simdash.load(unclear())
-    question = pickle.loads(pickle.dumps(asked.value))
-    assert [option["layout"] for option in question.options] == ["long", "summary"]
-    assert "Each row is a finished scenario" in str(question)
+def test_a_question_on_the_layout_has_both_as_options():
+    question = pickle.loads(pickle.dumps(quietly(simdash.load, unclear()))).open_questions[0]
+    assert "Is each row one replicate, or a finished scenario?" in str(question)
     assert "No column tells 12 rows of a cell apart" in str(question)
-    replicates, scenarios = (quietly(simdash.load, unclear(), **option) for option in question.options)
-    assert replicates.tidy("mean:coverage")["value"].tolist() == pytest.approx(
+    read = {option["layout"]: quietly(simdash.load, unclear(), **option) for option in question.options}
+    assert read["replicates"].tidy("mean:coverage")["value"].tolist() == pytest.approx(
         unclear().groupby("method")["coverage"].mean().tolist()
     )
-    assert sorted(scenarios.tidy("coverage")["value"]) == sorted(unclear()["coverage"])
+    assert sorted(read["summary"].tidy("coverage")["value"]) == sorted(unclear()["coverage"])
 
 
 def test_a_keyword_can_answer_it():
     assert simdash.load(unclear(), layout="long").criteria == ["failure_rate", "mean:coverage", "mean:length"]
 
 
-def test_guess_leaves_out_what_is_open(study):
+def test_guess_warns_of_what_it_assumes(study):
     data = study.assign(se=study["se"] ** 2)
-    with pytest.warns(simdash.SimdashWarning, match="do not settle se and variance: 'se'"):
-        assert simdash.guess(data) == {"estimate": "est", "method": "method", "replicate": "rep", "by": ["n"]}
+    with pytest.warns(simdash.SimdashWarning, match="What does 'se' hold.*Assumed: The variance"):
+        assert simdash.guess(data)["variance"] == "se"
     with pytest.warns(simdash.SimdashWarning, match="already summarised"):
         assert simdash.guess(pd.DataFrame({"n": [10, 20, 40, 80], "bias": [0.31, 0.152, 0.08, 0.04]})) == {}
 
@@ -81,7 +77,7 @@ def test_guess_leaves_out_what_is_open(study):
         ({"lower": "upper", "upper": "far"}, "lies within 'upper' and 'far' in only 0%"),
         ({"p_value": "far"}, "'far' is mostly outside 0 to 1"),
         ({"variance": "se"}, "has the size of the estimates' standard error"),
-        ({"by": []}, "'n' looks like a design factor"),
+        ({"by": []}, "Is 'n' a design factor?"),
     ],
 )
 def test_what_is_stated_stands_with_a_warning(stated, warning, study):
@@ -122,16 +118,16 @@ def test_limits_show_their_level(study):
     assert "marks 0.9," in summary.plot("coverage").caption
 
 
-def test_the_command_line_asks_with_flags_and_exits_with_3(tmp_path, capfd):
+def test_the_command_line_asks_with_flags_and_if_strict_exits_with_3(tmp_path, capfd):
     unclear().to_csv(path := str(tmp_path / "r.csv"), index=False)
-    assert main(["summarize", path]) == 3
+    assert main(["summarize", path, "--strict"]) == 3
     out, err = capfd.readouterr()
     assert (out, "{" in err, "simdash.load" in err) == ("", False, False)
     sizes = []
     for flags in re.findall(r"Add: (.*)", err):
         assert main(["summarize", path, *shlex.split(flags)]) == 0
         sizes.append(pd.read_csv(io.StringIO(capfd.readouterr().out))["criterion"].value_counts().max())
-    assert sizes == [2, 24]
+    assert sorted(sizes) == [2, 24]
 
 
 def test_the_command_line_says_the_reading(tmp_path, capfd, study):

@@ -37,7 +37,9 @@ def quantities_of(
     `given` are the companions that are known to belong to an estimate. Without estimates, the tests or the
     intervals are the quantities.
     """
-    own = _owners(results, estimates, companions) if estimates else {None: list(companions)}
+    own: dict[Hashable, list[Companion]] = {None: list(companions)}
+    if estimates:
+        own = _owners(results, estimates, companions)
     # A word that the estimates have and their companions lack is the file's own word for an estimate.
     theirs = {word for each in [*companions, *chain(*given.values())] for word in each.subject}
     odd = frozenset(results.subject(estimates[0])).difference(theirs) if estimates and theirs else frozenset()

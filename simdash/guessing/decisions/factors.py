@@ -17,6 +17,7 @@ from simdash.reading.runs.manifest import ERROR, REPLICATE, SECONDS, WARNING
 from simdash.roles import UNUSED
 from simdash.roles.reading import Use
 
+EXPLAINS_RESULTS = "The results differ between its levels by more than chance."
 #: More columns of few levels than these, all in no order, are flags or counts by the dozen, and so results.
 _MOST_DOUBTFUL = 5
 #: A measurement that comes fewer times than this in a cell is balanced only because its rows are there twice.
@@ -147,7 +148,7 @@ def _add_doubtful(draft: Draft) -> None:
 
 def _why_batches_differ(table: Table, name: Hashable, keys: Keys, numbers: Keys, outcome: Hashable) -> str:
     if splits.explains_results(table, name, keys, outcome):
-        return "The results differ between its levels by more than chance."
+        return EXPLAINS_RESULTS
     if "file" in names.words(name) and not _are_numbered_parts(table, name, keys, numbers):
         return "The files are named as if each held a scenario or a method."
     return ""
@@ -165,7 +166,7 @@ def _why_a_factor(table: Table, name: Hashable, keys: Keys, numbers: Keys, outco
     if _count_of_doubtful(table, keys) > _MOST_DOUBTFUL and not is_chosen:
         return ""
     if splits.explains_results(table, name, keys, outcome):
-        return "The results differ between its levels by more than chance."
+        return EXPLAINS_RESULTS
     is_chosen &= not names.is_about_the_fit(name)
     return "Its levels look like settings." if is_chosen or splits.split_of(table, name, keys).may_be_luck else ""
 
@@ -229,7 +230,7 @@ def _ask_about_counters(draft: Draft) -> None:
     table, keys, numbers = draft.table, draft.keys, draft.named("replicate")
     for name in without(draft.named("by"), *draft.stated.reading.columns("by", "true"), *factors_of_run(table) or ()):
         is_bare_count = kinds.is_unnamed_counter(table, name) and not names.has_word(name, names.PARAMETERS | {"true"})
-        if not is_bare_count or draft.is_asked_about(name) or table.is_determined(name, without(keys, name)):
+        if not is_bare_count or name in draft.asked_about or table.is_determined(name, without(keys, name)):
             continue
         if not splits.explains_results(table, name, without(keys, name), draft.outcome):
             needs_it = bool(numbers) and not table.is_unique((*without(keys, name), *numbers))

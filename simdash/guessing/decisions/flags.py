@@ -10,10 +10,11 @@ from scipy.special import ndtri
 from simdash import column_names as names
 from simdash.common.levels import as_tuple
 from simdash.guessing.draft import Answer, Draft, Quantity, Weight, quoted
+from simdash.guessing.names.families import families_of, title_of
 from simdash.guessing.profile import relations
 from simdash.guessing.profile.table import Floats, Table
 from simdash.roles import ROLES, UNUSED
-from simdash.roles.reading import Use
+from simdash.roles.reading import Level, Use
 
 _ABOUT_A_FLAG = frozenset({"is", "has", "did", "flag", "ind", "indicator", "ci", "h", "0", "null", "true", "truth"})
 _ABOUT_A_FIT = frozenset({"is", "has", "did", "flag", "code", "status", "model", "fit", "optim", "opt", "ok"})
@@ -24,6 +25,7 @@ _SOME_CONVERGED = 0.25
 #: More flags than these, none of which is understood, are asked about together.
 _MOST_ASKED_SINGLY = 3
 _USUAL_ALPHA = 0.05
+_VERDICTS = {"covered": "Yes marks a covered interval", "rejected": "Yes marks a rejection"}
 
 
 def decide(draft: Draft) -> None:
@@ -45,6 +47,8 @@ def decide(draft: Draft) -> None:
         for name, own in flags.items()
         if name not in understood and own[0] not in draft.stated.reading.uses and not _is_explained(draft, name, own)
     }
+    for name in _ask_about_family(draft, [name for name, own in odd.items() if not own[0].is_labelled]):
+        del odd[name]
     if len(odd) > _MOST_ASKED_SINGLY:
         uses = [use for own in odd.values() for use in own]
         columns = [use.column for use in uses]
@@ -59,13 +63,27 @@ def decide(draft: Draft) -> None:
         draft.ask(Weight.NUMBERS, [use.column for use in own], asked, "It says yes or no in each row.", answers)
 
 
+def _ask_about_family(draft: Draft, columns: list[Hashable]) -> list[Hashable]:
+    """Flags such as `cover_wald` and `cover_boot` may each judge a method of its own. Gives those asked about."""
+    for template, family in families_of([] if draft.reading.levels() else columns).items():
+        for role, words in _VERDICTS.items():
+            if _is_named(title_of(template), role, _ABOUT_A_FLAG):
+                uses = [Use(name, role, Level(None, label)) for label, name in family.items()]
+                answers = [Answer.role("No, only give their rates", "extras", *family.values())]
+                answers.append(Answer.giving(f"They do. {words}", uses))
+                asked = f"Do {quoted(family.values())} belong to rival methods?"
+                draft.ask(Weight.RESULTS, family.values(), asked, "They are flags with like names.", answers)
+                return list(family.values())
+    return []
+
+
 def flag_answers(draft: Draft, uses: Sequence[Use]) -> list[Answer]:
     """What a flag can mean, starting with nothing."""
     answers = [Answer.giving("Nothing: only give its rate", uses)]
     if not draft.reading.has("converged"):
         answers.append(Answer.giving("No marks a failed fit", _as("converged", uses)))
         answers.append(Answer.giving("Yes marks a failed fit", _as("converged", uses), converged_value=0))
-    for role, words in (("covered", "Yes marks a covered interval"), ("rejected", "Yes marks a rejection")):
+    for role, words in _VERDICTS.items():
         if not draft.reading.has(role):
             answers.append(Answer.giving(words, _as(role, uses)))
     return answers

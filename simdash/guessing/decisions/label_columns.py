@@ -14,6 +14,8 @@ from simdash.roles.reading import Use
 
 #: From this correlation on, a column's levels have analysed the same data beyond doubt.
 _SAME_DATA = 0.8
+_SHARED = "Its levels analyse the same data."
+_OF_THE_ANALYSIS = frozenset({*names.METHODS, "assumed", "fitted", "fit", "working", "prior"})
 _MOST_OFFERED = 4
 _VALUES = ("value", "values", "result", "val")
 #: Under these names, numbers count the estimands. Under `parameter` or `coef` they are more often values.
@@ -86,16 +88,7 @@ def decide_among_methods(draft: Draft) -> None:
     draft.give_role("by", others)
     for name in others:
         if not names.is_about_the_data(name) and (name in sharing or _rank(name) < best):
-            draft.ask(
-                Weight.CELLS,
-                [name],
-                f"Is {name!r} a factor, or a part of the method?",
-                f"It is named as a method, and so is {quoted(draft.named('method'))}.",
-                [
-                    Answer.role("A factor", "by", name),
-                    Answer.role("A part of the method", "method", *draft.named("method"), name),
-                ],
-            )
+            _ask_if_part(draft, name, f"It is named as a method, and so is {quoted(draft.named('method'))}.")
 
 
 def _rank(name: Hashable) -> int:
@@ -111,20 +104,27 @@ def _data_shared(draft: Draft, name: Hashable) -> float:
 
 
 def decide_by_levels(draft: Draft) -> None:
-    """Where no column is named as the method, a factor's levels may show that it is."""
-    if _has_methods(draft) or not draft.stated.is_open("method"):
-        return
-    for name in _may_be_methods(draft):
-        is_named = names.are_methods(draft.table.labels(name))
-        if is_named or _data_shared(draft, name) > _SAME_DATA:
+    """A factor's levels may show that it holds the methods, or a further part of them."""
+    for name in _may_be_methods(draft) if draft.stated.is_open("method") else ():
+        shares_data = _data_shared(draft, name) > _SAME_DATA
+        if _has_methods(draft):
+            if (shares_data or names.has_word(name, _OF_THE_ANALYSIS)) and name not in draft.asked_about:
+                _ask_if_part(draft, name, _SHARED if shares_data else "Its name speaks of the analysis.")
+        elif (is_named := names.are_methods(draft.table.labels(name))) or shares_data:
             draft.take_back([Use(name, "by"), *draft.reading.having("method")])
-            why = "Its levels are named as methods." if is_named else "Its levels analyse the same data."
-            draft.give_role("method", [name], why)
+            draft.give_role("method", [name], "Its levels are named as methods." if is_named else _SHARED)
             if not is_named:  # scenarios that share their random draws look the same
                 answers = [Answer.role("Rival methods", "method", name), Answer.role("A factor", "by", name)]
                 answers += [] if draft.named("estimand") else [Answer.role("Estimands", "estimand", name)]
-                draft.ask(Weight.CELLS, [name], f"Are the levels of {name!r} rival methods?", why, answers)
-            return
+                draft.ask(Weight.CELLS, [name], f"Are the levels of {name!r} rival methods?", _SHARED, answers)
+
+
+def _ask_if_part(draft: Draft, name: Hashable, why: str) -> None:
+    answers = [
+        Answer.role("A factor", "by", name),
+        Answer.role("A part of the method", "method", *draft.named("method"), name),
+    ]
+    draft.ask(Weight.CELLS, [name], f"Is {name!r} a factor, or a part of the method?", why, answers)
 
 
 def decide_unnamed_methods(draft: Draft) -> None:
@@ -132,7 +132,7 @@ def decide_unnamed_methods(draft: Draft) -> None:
     has_wide_methods = any(level.method for level in draft.reading.levels())
     if _has_methods(draft) or has_wide_methods or not draft.stated.is_open("method"):
         return
-    columns = [name for name in _may_be_methods(draft) if not draft.is_asked_about(name)][:_MOST_OFFERED]
+    columns = [name for name in _may_be_methods(draft) if name not in draft.asked_about][:_MOST_OFFERED]
     if not columns:
         return
     answers = [Answer.role("No, there is one method", "by", *columns)]
@@ -154,5 +154,6 @@ def _may_be_methods(draft: Draft) -> list[Hashable]:
         name
         for name in without(draft.named("by"), *draft.stated.reading.columns("by"))
         if not (table.is_numeric(name) or table.is_yes_no(name))
-        if not (names.is_batch(name) or names.is_about_the_data(name) or names.is_factor(name))
+        if not (names.is_batch(name) or names.is_about_the_data(name))
+        if not names.is_factor(name) or names.has_word(name, _OF_THE_ANALYSIS)
     ]

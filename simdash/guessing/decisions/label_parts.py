@@ -36,13 +36,13 @@ class _Slot:
     @property
     def is_batch(self) -> bool:
         """Whether it only numbers jobs, which the reading then tests for."""
-        if not self.is_number:
+        if not self.is_number or not all(float(value).is_integer() for value in self.values):
             return False
         if names.is_batch(self.name) or names.is_surely_replicate(self.name) or names.is_replicate(self.name):
             return True
         numbers = sorted(set(map(float, self.values)))
         is_nameless = not self.name or self.name.lower().startswith(("res", "out", "row", "data"))
-        return is_nameless and numbers[-1] - numbers[0] < 2 * len(numbers) and all(map(float.is_integer, numbers))
+        return is_nameless and numbers[-1] - numbers[0] < 2 * len(numbers)
 
 
 @remembered

@@ -139,7 +139,7 @@ def _criterion_in(name: Hashable) -> str | None:
 
 def _named_as_criteria(table: Table, keys: Keys) -> list[str]:
     """Columns that change from row to row and are named as criteria, those that need many replicates first."""
-    found = []
+    found: list[str] = []
     for name in table.columns:
         if name in keys and not table.is_numeric(name):
             found += filter(known.needs_many_replicates, table.labels(name)[:MANY_LEVELS])

@@ -6,51 +6,67 @@ import numpy as np
 
 from simdash import column_names as names
 from simdash.guessing import column_kinds as kinds
+from simdash.guessing.decisions.factors import EXPLAINS_RESULTS
 from simdash.guessing.decisions.scores import averaged
 from simdash.guessing.draft import Answer, Draft, Quantity, Weight, quoted
 from simdash.guessing.names.labels import labels_of
 from simdash.guessing.profile import relations, splits
 from simdash.guessing.profile.table import FEW_LEVELS, MANY_LEVELS, Table, without
 from simdash.preparing import criterion_names
-from simdash.roles import UNUSED
+from simdash.roles import FLAG_ROLES, ROLES, UNUSED
 from simdash.roles.reading import Level, Use
 
 #: Another method's estimates lie within this many sds of the first's, and spread within this factor of them.
 _NEAR, _ALIKE = 3, 3
 #: A column may be an SE if it misses the spread of the estimates by less than this factor.
 _MAY_FIT = 2
-_MOST_ASKED_SINGLY, _QUANTITIES_COMPARED = 3, 6
-_BECAUSE_IT_EXPLAINS = "The results differ between its levels by more than chance."
+_HATS = ("hat", "est", "estimate")
+_MOST_ASKED_SINGLY, _QUANTITIES_COMPARED = 2, 6
 
 
 def decide(draft: Draft) -> None:
-    """Ask about what is pooled although it explains the results, and about what varies and has no role."""
-    table, keys = draft.table, draft.keys
-    asked = {name for doubt in draft.doubts for name in doubt.columns}
-    pooled = without([*draft.spare, *draft.named("extras", "true", "df")], *asked, *draft.stated.settled)
-    pooled = without(
-        pooled, *draft.stated.reading.columns("extras", "df"), *draft.named("covered", "rejected", "converged")
-    )
-    for name in pooled if draft.stated.is_open("by") else ():
-        if (
-            table.levels(name) <= MANY_LEVELS
-            and splits.can_split(table, name, keys)
-            and (why := _why_a_factor(draft, name))
-        ):
-            _ask_if_factor(draft, name, why)
-            asked.add(name)
+    """Ask about what is pooled although it explains the results, and about what may be a result and has no role."""
+    _ask_about_pooling(draft)
     quantities = [each for each in draft.quantities().values() if "estimate" in each][:_QUANTITIES_COMPARED]
-    spare = without(draft.spare, *asked)
+    spare = without(draft.spare, *draft.asked_about)
     reasons = {name: _why_harmless(draft, name, quantities if len(spare) <= MANY_LEVELS else []) for name in spare}
-    draft.reasons |= {name: why for name, why in reasons.items() if why and name not in draft.reasons}
+    draft.reasons = {name: why for name, why in reasons.items() if why} | draft.reasons
     unused = [name for name in spare if not reasons[name]]
     offers = {name: found for name in unused[:MANY_LEVELS] if (found := _offers(draft, name, quantities))}
+    # Beside a whole set of results, a further measurement that fits no role changes no number.
+    if quantities and draft.reading.has("se", "variance", "lower", "upper", "p_value"):
+        unused = [name for name in unused if name in offers or names.result_role(name) or names.quantity_words(name)]
     if len(offers) <= _MOST_ASKED_SINGLY:
         for name, answers in offers.items():
             _ask_if_unused(draft, [name], answers)
         unused = list(without(unused, *offers))
     if unused:
-        _ask_if_unused(draft, unused, _as_methods(draft, [name for name in unused if name in offers], quantities))
+        singly = [answer for name in unused[:_QUANTITIES_COMPARED] for answer in offers.get(name, ())[:1]]
+        _ask_if_unused(draft, unused, [*_as_estimates(draft, unused[:MANY_LEVELS], quantities), *singly])
+
+
+def _ask_about_pooling(draft: Draft) -> None:
+    table, stated = draft.table, draft.stated
+    has_meaning = (*stated.settled, *stated.reading.columns("extras", "df"), *draft.named(*FLAG_ROLES))
+    pooled = without([*draft.spare, *draft.named("extras", "true", "df")], *draft.asked_about, *has_meaning)
+    few = [name for name in pooled if table.levels(name) <= MANY_LEVELS and splits.can_split(table, name, draft.keys)]
+    doubted = {name: why for name in few if (why := _why_a_factor(draft, name))}
+    groups = [[name] for name in doubted] if len(doubted) <= _MOST_ASKED_SINGLY else [list(doubted)]
+    for columns in groups:
+        uses = {
+            name: [use for use in draft.reading.uses if use.column == name] or [Use(name, UNUSED)] for name in columns
+        }
+        pooling = Answer.giving("No, pool the rows", [use for own in uses.values() for use in own])
+        if set(columns) & set(draft.named("true")):  # a true value may still be a factor, unless these are all named
+            pooling = Answer(pooling.words, {**pooling.keywords, "by": list(draft.named("by"))})
+        answers = [pooling]
+        for name, own in uses.items():
+            as_factor = [Use(name, "by"), *(use for use in own if use.role == "true")]
+            answers.append(Answer.giving("Yes, a factor" if len(columns) == 1 else f"{name!r} is", as_factor))
+        answers += _meanings(draft, columns[0]) if len(columns) == 1 and columns[0] in draft.spare else []
+        draft.ask(
+            Weight.CELLS, columns, f"Is {quoted(columns, last='or')} a design factor?", doubted[columns[0]], answers
+        )
 
 
 def _why_a_factor(draft: Draft, name: Hashable) -> str:
@@ -67,24 +83,12 @@ def _why_a_factor(draft: Draft, name: Hashable) -> str:
         return ""
     outcomes = [draft.outcome, *draft.named("se", "variance", "p_value", "covered", "rejected")[:2]]
     if any(splits.explains_results(table, name, keys, outcome) for outcome in outcomes):
-        return _BECAUSE_IT_EXPLAINS
+        return EXPLAINS_RESULTS
     if table.levels(name) > FEW_LEVELS or kinds.stands_for_batch(table, name) or kinds.is_named_id(table, name):
         return ""
     if kinds.is_trace(table, name) and not kinds.is_trace_of_jobs(table, name):
         return "It has a few values, as a factor has."
     return "Its values look like settings." if is_chosen and not names.is_about_the_fit(name) else ""
-
-
-def _ask_if_factor(draft: Draft, name: Hashable, why: str) -> None:
-    uses = [use for use in draft.reading.uses if use.column == name] or [Use(name, UNUSED)]
-    as_factor = [Use(name, "by"), *(use for use in uses if use.role == "true")]
-    pooling = Answer.giving("No, pool its levels", uses)
-    if uses[0].role == "true":  # which leaves open whether it is a factor, so the factors are all named
-        pooling = Answer(pooling.words, {"by": list(draft.named("by"))})
-    answers = [pooling, Answer.giving("Yes, a factor", as_factor)]
-    if uses[0].role == UNUSED:
-        answers += _meanings(draft, name)
-    draft.ask(Weight.CELLS, [name], f"Is {name!r} a design factor?", why, answers)
 
 
 def _meanings(draft: Draft, name: Hashable) -> list[Answer]:
@@ -157,53 +161,60 @@ def _offers(draft: Draft, name: Hashable, quantities: Sequence[Quantity]) -> lis
     """The roles that the column's values would fit."""
     table, keys = draft.table, draft.keys
     if not table.is_numeric(name):
-        return [Answer.role("It is a design factor", "by", name), *_meanings(draft, name)]
-    levels = list(draft.quantities().items())[:_QUANTITIES_COMPARED]
-    answers = _as_methods(draft, [name], quantities)
-    for level, quantity in levels:
-        whose = f" of {quantity['estimate']!r}" if "estimate" in quantity else ""
-        if whose and relations.share_valid(table, name, "se") == 1:
-            for role, words in (("se", "the standard error"), ("variance", "the variance")):
-                if relations.misfit(table, name, role, quantity["estimate"], keys) < _MAY_FIT:
-                    answers.append(Answer.giving(f"It is {words}{whose}", [Use(name, role, level)]))
-        if "p_value" not in quantity and not table.is_whole(name) and relations.may_be_p_values(table, name):
-            answers.append(Answer.giving(f"It is the p-value{whose}", [Use(name, "p_value", level)]))
-    if not quantities and not draft.reading.levels() and not table.is_whole(name):
-        answers.append(Answer.role("It is the estimate", "estimate", name))
-    elif len(quantities) == 1 and _is_rival(draft, name, quantities[0]["estimate"]):
-        answers.append(Answer.role(f"It is the estimate, in place of {quantities[0]['estimate']!r}", "estimate", name))
-        answers += [] if draft.reading.has("true") else [Answer.role("It is the true value", "true", name)]
+        return [Answer.role(f"{name!r} is a design factor", "by", name), *_meanings(draft, name)]
+    if table.is_whole(name):
+        return []
+    answers = _as_estimates(draft, [name], quantities)
+    for level, quantity in list(draft.quantities().items())[:_QUANTITIES_COMPARED]:
+        estimate = quantity.get("estimate")
+        fitting = [] if "p_value" in quantity or not relations.may_be_p_values(table, name) else ["p_value"]
+        if estimate is not None:
+            fitting = [role for role in fitting if relations.may_be_test_of(table, name, estimate, keys)]
+            is_wanted = names.has_word(name, names.SPREADS | {"se", "var"}) or not quantity.keys() & {"se", "variance"}
+            roles = ("se", "variance") if is_wanted and relations.share_valid(table, name, "se") == 1 else ()
+            fitting += [role for role in roles if relations.misfit(table, name, role, estimate, keys) < _MAY_FIT]
+        whose = "" if estimate is None else f" of {estimate!r}"
+        answers += [Answer.giving(f"{name!r} is the {ROLES[r].noun}{whose}", [Use(name, r, level)]) for r in fitting]
+    if not draft.reading.levels() and (not quantities or _is_rival(draft, name, quantities[0]["estimate"])):
+        answers.append(Answer.role(f"{name!r} is the estimate", "estimate", name))
+        if quantities and not draft.reading.has("true"):
+            answers.append(Answer.role(f"{name!r} is the true value", "true", name))
     return answers
 
 
 def _is_rival(draft: Draft, name: Hashable, estimate: Hashable) -> bool:
+    """Whether the column has about the values of the estimates, and moves with them or is named as a method."""
     table, keys = draft.table, draft.keys
-    is_near = relations.distance(table, name, estimate, keys) < _NEAR
-    return is_near and relations.spread_ratio(table, name, estimate, keys) < _ALIKE
+    apart, ratio = (measure(table, name, estimate, keys) for measure in (relations.distance, relations.spread_ratio))
+    has_one_centre = apart < _NEAR / 2 and ratio < _ALIKE / 2
+    is_tied = relations.agreement(table, name, estimate, keys) > relations.WEAK
+    return has_one_centre or (apart < _NEAR and (names.names_a_method(name) or (is_tied and ratio < _ALIKE)))
 
 
-def _as_methods(draft: Draft, columns: Sequence[Hashable], quantities: Sequence[Quantity]) -> list[Answer]:
-    """The answer that those of the columns which look like estimates are further methods', or further estimands'."""
-    rivals = [name for name in columns if quantities and _is_rival(draft, name, quantities[0]["estimate"])]
-    present = draft.reading.having("estimate")
-    if not rivals or not draft.stated.is_open("estimate") or any(use.level.estimand for use in present):
+def _as_estimates(draft: Draft, columns: Sequence[Hashable], quantities: Sequence[Quantity]) -> list[Answer]:
+    """The answers that those of the columns which could be are further methods' estimates, or further estimands'."""
+    present, levels = draft.reading.having("estimate"), draft.reading.levels()
+    if not quantities or not draft.stated.is_open("estimate") or any(None not in level for level in levels):
         return []
-    labels = labels_of([*(use.column for use in present), *rivals], {})
-    uses = [
-        Use(name, "estimate", Level(None, label)) for name, label in zip(rivals, labels[len(present) :], strict=True)
-    ]
-    if not draft.reading.levels():
-        uses.insert(0, Use(present[0].column, "estimate", Level(None, labels[0])))
-    return [
-        Answer.giving(
-            f"{quoted(rivals)}: the estimates of {'another method' if len(rivals) == 1 else 'other methods'}", uses
-        )
-    ]
+    measured = [name for name in columns if draft.table.is_numeric(name) and not draft.table.is_whole(name)]
+    rivals = [name for name in measured if _is_rival(draft, name, quantities[0]["estimate"])]
+    has_estimands = any(level.estimand for level in levels)
+    others = [name for name in measured if has_estimands or names.quantity_words(name) or names.has_word(name, _HATS)]
+    answers = []
+    for side, own in (("method", rivals), ("estimand", [] if draft.named("estimand") else others)):
+        if own and all(getattr(level, side) for level in levels):
+            every = [*(use.column for use in present), *own]
+            uses = [
+                Use(n, "estimate", Level(**{side: label})) for n, label in zip(every, labels_of(every, {}), strict=True)
+            ]
+            words = f"{quoted(own)}: the estimates of {'another ' + side if len(own) == 1 else f'other {side}s'}"
+            answers.append(Answer.giving(words, uses[len(present) if levels else 0 :]))
+    return answers
 
 
 def _ask_if_unused(draft: Draft, columns: list[Hashable], offers: list[Answer]) -> None:
     them = "it" if len(columns) == 1 else "them"
-    answers = [Answer.role(f"Yes, leave {them} out", UNUSED, *columns), *offers]
+    answers = [Answer.role(f"Yes, leave {them} out", UNUSED, *columns), *{each.words: each for each in offers}.values()]
     if numeric := [name for name in columns if draft.table.is_numeric(name)]:
         answers.append(Answer.giving(f"No, average {them}", averaged(draft, numeric)))
     elif not offers:
@@ -215,7 +226,7 @@ def _ask_if_unused(draft: Draft, columns: list[Hashable], offers: list[Answer]) 
 def decide_in_summary(draft: Draft) -> None:
     """In a summary, a column that is no factor and no criterion may be a result that is lost."""
     table, unused = draft.table, []
-    for name in without(draft.spare, *(name for doubt in draft.doubts for name in doubt.columns)):
+    for name in without(draft.spare, *draft.asked_about):
         is_typed = kinds.grade_of(table, name) <= kinds.Grade.NUMBERING and table.is_round(name, kinds.TYPED_DIGITS)
         if why := why_always_harmless(table, name):
             draft.reasons[name] = why

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from simdash import column_names as names
 from simdash.common.wording import listed
 from simdash.guessing.decisions.layout import DOUBT, GROUNDS, HINT, MARGIN, RULED_OUT, STRONG
 from simdash.guessing.draft import Answer, Draft, Weight, quoted
-from simdash.guessing.names.labels import name_quantities, two_parts
+from simdash.guessing.names.labels import has_intercept, name_quantities, two_parts
 from simdash.guessing.profile import relations
 from simdash.guessing.profile.table import Keys, Table
 from simdash.roles import UNUSED
@@ -43,9 +43,10 @@ def give(draft: Draft, groups: Groups, is_named: bool, otherwise: Sequence[Answe
     draft.give(use for use in _uses(groups, best) if use.column not in stated)
     _give_way(draft)
     lead = judge.weight_against(options[1]) - judge.weight_against(best) if len(options) > 1 else MARGIN
+    is_named |= has_intercept(groups)
     is_known = is_named and (bool(fixed) or (lead >= MARGIN and judge.is_proved(best)))
     unasked = {label: own for label, own in _leads(groups).items() if label not in fixed}
-    if unasked and not is_known and not all(draft.is_asked_about(own[0].column) for own in unasked.values()):
+    if unasked and not is_known and not all(own[0].column in draft.asked_about for own in unasked.values()):
         _ask(draft, unasked, options, is_named, otherwise)
 
 
@@ -139,6 +140,7 @@ def _ask(draft: Draft, leads: Groups, options: list[Arrangement], is_named: bool
             uses = [replace(use, role=role) for use in _uses_of_each(told, options[0])]
             answers.append(Answer.giving("The p-values of rival tests" if role == "p_value" else "Estimates", uses))
     if not draft.reading.is_summary:
+        answers += _with_true_values(leads, options)
         answers.append(Answer.role("Unrelated results, each to be averaged", "extras", *columns))
     answers += otherwise
     if 1 < len(leads) <= _MOST_OFFERED:
@@ -152,6 +154,20 @@ def _ask(draft: Draft, leads: Groups, options: list[Arrangement], is_named: bool
     draft.ask(
         Weight.RESULTS, [*columns, *every], asked, "The names are alike, and no value shows what they mean.", answers
     )
+
+
+def _with_true_values(leads: Groups, options: list[Arrangement]) -> Iterator[Answer]:
+    """In `generating_a` and `recovered_a`, one part of the names may tell the true values from their estimates."""
+    for option in options:
+        parts = _labels(option, 1) if _labels(option, 0) else []
+        for true, estimated in permutations(parts[:_MOST_OFFERED], 2):
+            if names.has_word(true, names.TRUTH_HINTS):
+                roles = {true: "true", estimated: "estimate"}
+                uses = [
+                    Use(own[0].column, roles[part], Level(estimand)) if part in roles else Use(own[0].column, UNUSED)
+                    for own, (estimand, part) in ((own, option[label]) for label, own in leads.items())
+                ]
+                yield Answer.giving(f"Those with {estimated!r} estimate the true values in those with {true!r}", uses)
 
 
 def _uses_of_each(groups: Groups, arrangement: Arrangement) -> list[Use]:

@@ -41,7 +41,7 @@ def decide(draft: Draft) -> None:
     else:
         found = with_vague_spreads(results, found)
     if len(found) == 1 and not draft.reading.levels():
-        _give_one(draft, results, *found.values(), is_named)
+        _give_one(draft, results, next(iter(found.values())), is_named)
     elif found:
         has_ses = any("se" in each for each in found.values())
         groups = {
@@ -245,8 +245,6 @@ def _give_one(draft: Draft, results: ResultColumns, quantity: Quantity, is_named
     table, quantity = draft.table, dict(quantity)
     if "statistic" in table and "parameter" in draft.spare and table.is_numeric("parameter"):
         quantity.setdefault("df", "parameter")  # broom's name for those of a test
-    if not (quantity.keys() & {"se", "variance"} or draft.reading.has("se", "variance")):
-        quantity.pop("df", None)  # they serve only an SE
     draft.give(Use(name, role) for role, name in quantity.items())
     lead = next((role for role in ("estimate", "p_value") if role in quantity), None)
     if lead and not is_named and quantity[lead] not in results.stated:

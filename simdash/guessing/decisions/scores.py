@@ -25,9 +25,9 @@ def decide(draft: Draft) -> None:
     """Flags, remarks, timings and scores; and every other result where nothing has a role."""
     results = ResultColumns(draft)
     spare = without(draft.spare, *factors_of_run(draft.table) or ())
-    has_results = draft.reading.has(*without(RESULT_ROLES, "df"))
+    has_results = draft.reading.has(*(role for role in RESULT_ROLES if role != "df"))
     columns = [name for name in spare if _is_averaged(draft, results, name, has_results)]
-    if not has_results and draft.stated.layout != "long":
+    if not draft.reading.has("estimate", "lower", "upper", "p_value") and draft.stated.layout != "long":
         stated = [use.column for use in draft.stated.reading.having("extras", "covered", "rejected") if use.is_labelled]
         if families := score_families(draft.table, sorted([*columns, *stated], key=draft.table.place.__getitem__)):
             groups = {

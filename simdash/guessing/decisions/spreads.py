@@ -24,8 +24,8 @@ def decide(draft: Draft) -> None:
         # Where only some methods do badly, that is a finding.
         if found and all(found.values()) and (uses := draft.reading.having(role)):
             _settle(draft, uses, min(filter(None, found.values()), key=lambda against: against.is_proof))
-    if not draft.reading.has("se", "variance"):
-        draft.take_back(draft.reading.having("df"))
+    if not draft.reading.has("se", "variance"):  # they serve only an SE
+        draft.take_back(use for use in draft.reading.having("df") if not use.is_labelled)
 
 
 def _settle(draft: Draft, uses: tuple[Use, ...], against: Contradiction) -> None:

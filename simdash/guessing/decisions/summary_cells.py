@@ -103,7 +103,7 @@ def _add_factors(draft: Draft, free: Sequence[Hashable]) -> None:
             added.remove(name)
     draft.give_role("by", added)
     for name in added:
-        if kinds.grade_of(table, name) == Grade.LOOSE and table.is_numeric(name):
+        if kinds.grade_of(table, name) == Grade.LOOSE and table.is_numeric(name) and table.place[name] > len(start):
             answers = [Answer.role("A factor", "by", name), Answer.role("A result", "criteria", name)]
             why = "Only it tells some rows apart, and its values look like results."
             draft.ask(Weight.CELLS, [name], f"Is {name!r} a design factor, or a result?", why, answers)

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from simdash import column_names as names
-from simdash.guessing import column_kinds as kinds
 from simdash.guessing.contradictions import contradiction
 from simdash.guessing.draft import Answer, Draft, Quantity, Weight, quoted
 from simdash.guessing.profile import relations
@@ -18,8 +17,7 @@ from simdash.roles.reading import Level, Use
 
 NO_TRUTH = "No column clearly holds the true value. Give one to see bias and coverage."
 _GENERAL = frozenset({"param", "parameter", "par", "val", "mean", "estimand"})
-#: Words that may mean the truth, and as often mean something else.
-_HINTS = frozenset({"target", "actual", "real", "simulated", "generating", "generated", "population", "pop"})
+_HINTS = names.PARAMETERS | names.TRUTH_HINTS
 #: Estimates can centre on fewer values than these by chance.
 _LEVELS_THAT_TELL = 3
 _METHODS_TRIED, _MOST_OFFERED = 5, 3
@@ -91,7 +89,7 @@ def _ask_if_overridden(draft: Draft, truths: "_Truths", groups: dict[str | None,
 
 
 def _ask_about_candidates(draft: Draft, truths: "_Truths", own: list[Quantity], estimand: str | None) -> None:
-    columns = [name for name in truths.candidates(own) if not draft.is_asked_about(name)][:_MOST_OFFERED]
+    columns = [name for name in truths.candidates(own) if name not in draft.asked_about][:_MOST_OFFERED]
     if not columns:
         return
     answers = [_no(draft, columns)]
@@ -109,6 +107,7 @@ class _Truths:
         free = without([*draft.spare, *draft.named("by")], *draft.stated.settled)
         numeric = [name for name in free if isinstance(name, str) and self.table.is_numeric(name)]
         self.named = [name for name in numeric if self._is_named(name)]
+        numeric = [name for name in numeric if not (names.is_about_the_fit(name) or names.is_statistic(name))]
         others = without(numeric, *self.named)
         self.settings = [name for name in others if not self.results.varies(name)]
         self.drawn = [name for name in without(others, *self.settings) if not self.table.is_yes_no(name)]
@@ -143,10 +142,8 @@ class _Truths:
             followed = [name for name in drawn if self._is_followed(name, estimates)]
         if len(followed) != 1:
             return None
-        # A usual name with values that agree is enough, and so are estimates that follow several levels.
         is_usual = followed[0] in self.named or names.has_word(followed[0], names.PARAMETERS)
-        is_known = is_usual and (followed[0] in self.named or self.table.levels(followed[0]) > 1)
-        return _Found(followed[0], "The estimates centre on it.", is_known)
+        return _Found(followed[0], "The estimates centre on it.", is_known=is_usual)
 
     def _checked(self, name: Hashable, own: list[Quantity]) -> _Found | None:
         """A named column, unless the values speak against it."""
@@ -214,7 +211,7 @@ class _Truths:
         return any(relations.is_followed(self.table, name, each, keys, methods) for each in estimates[:_METHODS_TRIED])
 
     def _says_enough(self, name: Hashable) -> bool:
-        is_named = name in self.named or names.has_word(name, names.PARAMETERS | _HINTS)
+        is_named = name in self.named or names.has_word(name, _HINTS)
         return is_named or len(self.table.distinct(name)) >= _LEVELS_THAT_TELL
 
     def candidates(self, own: list[Quantity]) -> list[Hashable]:
@@ -223,11 +220,11 @@ class _Truths:
         if not estimates:
             return []
         table, keys = self.table, self.draft.keys
-        hinted = [name for name in self.settings if names.has_word(name, names.PARAMETERS | _HINTS)]
+        hinted = [name for name in self.settings if names.has_word(name, _HINTS)]
         near = [
             name for name in (*self.named, *hinted) if name in self.draft.reasons or self._is_near(name, estimates[0])
         ]
-        settings = [name for name in self.settings[:MANY_LEVELS] if not kinds.is_batch(table, name)]
+        settings = [name for name in self.settings[:MANY_LEVELS] if not (names.is_batch(name) or names.is_scenario_number(name))]
         followed = [
             name for name in settings if self._is_followed(name, estimates) or self._is_tracked(name, estimates[0])
         ]
@@ -236,8 +233,7 @@ class _Truths:
             for name in self.drawn[:MANY_LEVELS]
             if relations.agreement(table, name, estimates[0], keys) > relations.CLEAR
             and self._is_near(name, estimates[0])
-            if names.has_word(name, names.PARAMETERS | _HINTS)
-            or relations.is_drawn_truth(table, name, estimates[0], keys)
+            if names.has_word(name, _HINTS) or relations.is_drawn_truth(table, name, estimates[0], keys)
         ]
         return list(dict.fromkeys([*near, *followed, *drawn]))
 

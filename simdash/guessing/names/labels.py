@@ -1,7 +1,7 @@
 """The part of each column's name that tells it from its like, and so names its method or its estimand."""
 
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import takewhile
 
 from simdash import column_names as names
@@ -68,8 +68,12 @@ def two_parts(labels: Sequence[str]) -> list[tuple[str, str]] | None:
     return min(found)[2] if found else None
 
 
+def has_intercept(labels: Iterable[str]) -> bool:
+    """Whether one of the labels is a model's intercept, which makes the others its coefficients."""
+    return any(names.has_word(label, ("intercept", "cons", "const")) for label in labels)
+
+
 def name_quantities(labels: Sequence[str]) -> bool:
     """Whether the labels name different things to estimate: beta and gamma, or x and the intercept."""
     words = [names.quantity_words(label) for label in labels]
-    has_intercept = any(word in ("intercept", "cons", "const") for each in words for word in each)
-    return has_intercept or (len(set(words) - {()}) > 1 and 2 * sum(map(bool, words)) > len(labels))
+    return has_intercept(labels) or (len(set(words) - {()}) > 1 and 2 * sum(map(bool, words)) > len(labels))

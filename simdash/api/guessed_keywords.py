@@ -9,14 +9,14 @@ import pandas as pd
 from simdash.column_names import ROW_NUMBER
 from simdash.errors import SimdashError, SimdashWarning
 from simdash.guessing.deciding import decide
-from simdash.guessing.draft import Draft, Weight
+from simdash.guessing.draft import Doubt, Draft, Weight
 from simdash.guessing.profile.table import Table, without
 from simdash.preparing import wide as reshaping
 from simdash.preparing.criterion_names import is_mcse
 from simdash.preparing.summarised import unescaped
 from simdash.preparing.to_keywords import plan_of, summary_roles, wide_patterns
 from simdash.reading import as_table
-from simdash.roles import REPLICATES
+from simdash.roles import REPLICATES, UNUSED
 from simdash.roles.statements import Statements
 
 _USE_LOAD = "simdash.load reads such a table, and asks where it must."
@@ -60,8 +60,13 @@ def guess(data: Any) -> dict[str, Any]:
         _warn([f"Some results have a column for each method or estimand, and are left out. {_USE_LOAD}"])
     if draft.reading.layout != "long":
         draft = decide(table, Statements(layout="long"))
-    _warn(_assumed(draft, Weight.RESULTS, Weight.CELLS, Weight.NUMBERS))
+    _warn(f"{doubt.sentence} {_USE_LOAD}" for doubt in draft.doubts if _assumes_a_role(doubt))
     return plan_of(draft.reading, frame).roles
+
+
+def _assumes_a_role(doubt: Doubt) -> bool:
+    """A column that is left out, only averaged or kept as a factor changes no other column's numbers."""
+    return any(use.role not in (UNUSED, "extras", "by") for use in Statements.of(doubt.answers[0].keywords).uses)
 
 
 def to_long(wide: Any, **patterns: Any) -> pd.DataFrame:
