@@ -10,12 +10,12 @@ from simdash.errors import Question, SimdashError, SimdashWarning
 
 if TYPE_CHECKING:
     from simdash.analysis.planning import replicates_for_bias, replicates_for_rate
+    from simdash.api.guessed_keywords import guess, to_long
     from simdash.api.summarizing import from_summary, summarize
     from simdash.api.summary import Summary
     from simdash.dashboard.app import explore
     from simdash.engine.catalogue import criteria
     from simdash.export.figures import save
-    from simdash.api.guessed_keywords import guess, to_long
     from simdash.reading import read
     from simdash.simulation.examples import example, examples
     from simdash.simulation.runner import rerun, simulate

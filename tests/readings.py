@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 import simdash
-from simdash.guessing.deciding import decide
 from simdash.api.guessed_keywords import summary_keywords
+from simdash.guessing.deciding import decide
 from simdash.guessing.profile.table import Table
 from simdash.preparing import summarised
 from simdash.preparing.to_keywords import load_keywords, plan_of, summary_roles, wide_patterns

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from simdash.api.guessed_keywords import summary_keywords
 from simdash.api.summary import Names, Opening, Summary, warn_caller
 from simdash.common.pandas_versions import snapshot
 from simdash.engine.dask_study import DaskStudy
@@ -16,7 +17,6 @@ from simdash.engine.study import Study
 from simdash.engine.summarised_results import SummarisedResults
 from simdash.guessing.account import account, account_frame
 from simdash.guessing.deciding import decide
-from simdash.api.guessed_keywords import summary_keywords
 from simdash.guessing.profile.table import Table
 from simdash.reading import Loaded, load
 from simdash.roles.statements import Statements

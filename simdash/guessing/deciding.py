@@ -115,7 +115,11 @@ def _in_table_order(draft: Draft) -> Draft:
     def rank(use: Use) -> tuple[int, bool, int]:
         # Criteria that we know come first, and the parts of a replicate's identity stay in their order.
         is_foreign = use.role == "criteria" and use.is_labelled and not is_criterion(use.name)
-        return listed.get(use, len(listed)), is_foreign, 0 if use.role == "replicate" else place.get(use.column, len(place))
+        return (
+            listed.get(use, len(listed)),
+            is_foreign,
+            0 if use.role == "replicate" else place.get(use.column, len(place)),
+        )
 
     ordered = sorted(draft.reading.uses, key=rank)
     return replace(draft, reading=replace(draft.reading, uses=tuple(ordered)))

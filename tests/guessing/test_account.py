@@ -37,7 +37,9 @@ def test_a_column_that_changes_no_number_has_a_reason_and_no_question(name, valu
 
 
 def test_each_column_of_a_wide_table_is_said_to_hold_its_own_level():
-    data = pd.DataFrame({f"est_{m}_{e}": noise(40, at) for at, (m, e) in enumerate([("a", "x"), ("b", "x"), ("a", "y")])})
+    data = pd.DataFrame(
+        {f"est_{m}_{e}": noise(40, at) for at, (m, e) in enumerate([("a", "x"), ("b", "x"), ("a", "y")])}
+    )
     reason = reasons_of(data, estimate="est_{method}_{estimand}")["reason"]["est_b_x"]
     assert reason == "Holds the point estimates, for the estimand x and the method b."
 
@@ -54,7 +56,9 @@ def test_a_significance_level_in_a_column_is_asked_about():
 
 def test_a_code_of_convergence_is_asked_about():
     data = DATA.assign(convergence=(DATA["rep"] % 10 == 3) * (1 + DATA["rep"] % 4))
-    rates = [answered(data, ("convergence", words)).tidy("failure_rate")["value"][0] for words in ("0 means", "Neither")]
+    rates = [
+        answered(data, ("convergence", words)).tidy("failure_rate")["value"][0] for words in ("0 means", "Neither")
+    ]
     assert rates == [0.1, 0]
 
 

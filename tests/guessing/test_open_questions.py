@@ -145,7 +145,9 @@ def shuffled_study(rows=900):
     return pd.DataFrame({"method": rng.choice(["a", "b"], rows), "est": rng.normal(level / 5, 0.2), "se": 0.2}), level
 
 
-@pytest.mark.parametrize("name", ["time", "seconds", "iterations", "status", "error", "batch", "seed", "aic", "loss", "id"])
+@pytest.mark.parametrize(
+    "name", ["time", "seconds", "iterations", "status", "error", "batch", "seed", "aic", "loss", "id"]
+)
 def test_few_levels_that_explain_the_results_are_never_pooled_unasked(name):
     data, level = shuffled_study()
     summary = quietly(simdash.load, data.assign(**{name: level}))
@@ -175,7 +177,12 @@ def test_a_timestamp_or_a_path_never_displaces_the_design(trace, rows_each, stud
 
 
 def test_a_wide_table_with_odd_names_is_set_column_by_column():
-    columns = {"b_ols": ("estimate", "OLS"), "ols_se": ("se", "OLS"), "tsls": ("estimate", "IV"), "tsls_s": ("se", "IV")}
+    columns = {
+        "b_ols": ("estimate", "OLS"),
+        "ols_se": ("se", "OLS"),
+        "tsls": ("estimate", "IV"),
+        "tsls_s": ("se", "IV"),
+    }
     stated = {column: {"role": role, "method": method} for column, (role, method) in columns.items()}
     path = INPUTS / "wide_odd_names.csv"
     by_answers = answered(path, ("tsls", "another method"), true=1)

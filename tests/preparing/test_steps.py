@@ -8,8 +8,8 @@ from pandas.testing import assert_frame_equal
 
 import simdash
 from simdash import SimdashError, SimdashWarning, prepare
-from simdash.guessing.profile.table import Table
 from simdash.guessing.decisions.label_parts import plain_splits, proposed_split
+from simdash.guessing.profile.table import Table
 from tests.readings import quietly
 
 

@@ -25,7 +25,10 @@ def long_table():
     data = pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
     rows = len(data)
     return data.assign(
-        est=rng.normal(1, 0.2, rows), se=rng.normal(0.2, 0.01, rows), proper=rng.random(rows) < 0.9, fit=rng.gamma(9, size=rows)
+        est=rng.normal(1, 0.2, rows),
+        se=rng.normal(0.2, 0.01, rows),
+        proper=rng.random(rows) < 0.9,
+        fit=rng.gamma(9, size=rows),
     )
 
 
@@ -36,7 +39,12 @@ def wide_table():
 
 
 TABLES = {"long": long_table, "wide": wide_table}
-STEPS = [Keep("n == 40"), Keep("rep < 30"), Derive("half", "fit / 2"), Join("costs", pd.DataFrame({"n": [40, 160], "cost": [1, 4]}))]
+STEPS = [
+    Keep("n == 40"),
+    Keep("rep < 30"),
+    Derive("half", "fit / 2"),
+    Join("costs", pd.DataFrame({"n": [40, 160], "cost": [1, 4]})),
+]
 
 
 def answering(state):
@@ -138,7 +146,9 @@ def test_a_statement_about_a_column_that_has_gone_is_set_aside_with_a_word_and_c
 
 
 def test_a_change_to_a_wide_column_keeps_the_true_value():
-    state = after(opened("wide"), EDITS[5], lambda own: own.asked.with_uses([Use("est_ridge", "estimate", Level(None, "R"))]))
+    state = after(
+        opened("wide"), EDITS[5], lambda own: own.asked.with_uses([Use("est_ridge", "estimate", Level(None, "R"))])
+    )
     assert (state.roles["true"], state.results.cells["method"].labels) == (1.0, ["ols", "R"])
     assert state.results.tidy(["coverage"])["value"].notna().all()
 
@@ -159,6 +169,8 @@ def test_a_view_does_not_pool_a_factor_that_a_rerun_adds():
 
 def test_no_answer_in_a_view_can_name_a_file():
     state = after(opened("long"), answering)
-    answered = replace(state.asked.answers[0], answer=replace(state.asked.answers[0].answer, keywords={"join": "x.csv"}))
+    answered = replace(
+        state.asked.answers[0], answer=replace(state.asked.answers[0].answer, keywords={"join": "x.csv"})
+    )
     with pytest.raises(ValueError, match="damaged"):
         parse_saved(as_json(replace(state.asked, answers=(answered,))), "view")

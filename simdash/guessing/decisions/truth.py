@@ -224,7 +224,9 @@ class _Truths:
         near = [
             name for name in (*self.named, *hinted) if name in self.draft.reasons or self._is_near(name, estimates[0])
         ]
-        settings = [name for name in self.settings[:MANY_LEVELS] if not (names.is_batch(name) or names.is_scenario_number(name))]
+        settings = [
+            name for name in self.settings[:MANY_LEVELS] if not (names.is_batch(name) or names.is_scenario_number(name))
+        ]
         followed = [
             name for name in settings if self._is_followed(name, estimates) or self._is_tracked(name, estimates[0])
         ]
