@@ -81,7 +81,8 @@ class Summary:
         assumed. While a question is open, every caption and export says that the numbers are provisional.
 
         >>> import warnings, simdash
-        >>> data = simdash.example("welch", replicates=200).assign(proper=lambda rows: rows.index % 7 != rows.index % 11)
+        >>> data = simdash.example("welch", replicates=200)
+        >>> data["proper"] = data.index % 7 != data.index % 11
         >>> with warnings.catch_warnings(action="ignore"):
         ...     (question,) = simdash.load(data, true="mean_diff").open_questions
         >>> question.columns, question.readings[1]

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from simdash.cli.describing import reading_in_words
 from simdash.cli.flags import flags_of, question_with_flags
 from simdash.common import progress
 from simdash.common.wording import printable
@@ -18,7 +19,6 @@ from simdash.export.files import format_of, write_whole
 from simdash.export.pivot import pivot
 from simdash.export.table_files import DATA_FORMATS, TABLE_FORMATS, table_bytes
 from simdash.export.table_view import TableView
-from simdash.guessing.describing import reading_in_words
 from simdash.plots.default_layout import main_criteria
 from simdash.preparing.steps.step_list import keywords_of
 from simdash.reading import Upload

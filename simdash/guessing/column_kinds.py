@@ -166,7 +166,10 @@ def is_remark(table: Table, name: Hashable) -> bool:
     """Whether the column is a flag or a message on how a replicate went. An `error` may name a distribution."""
     if not names.is_outcome(name):
         return False
-    return table.is_yes_no(name) or names.has_word(name, ("status", "message")) or table.sample(name).hasnans
+    if table.is_yes_no(name):
+        return bool(np.ptp(np.bincount(table.codes(name)))) or names.result_role(name) is not None
+    is_text_on_a_fit = names.has_word(name, ("status", "message")) or table.sample(name).hasnans
+    return is_text_on_a_fit and not splits.recurs_evenly(table, name)
 
 
 def reads_like_settings(table: Table, name: Hashable) -> bool:

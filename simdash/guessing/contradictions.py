@@ -19,7 +19,7 @@ _RATIOS = ("or", "hr", "rr", "irr", "ratio", "odds")
 _NO_SE_MISSES_BY = 8
 #: The last decile of SEs is this many times the first where fits separate.
 _WILD = 30
-#: A p-value was made with an SE if it follows their ratio as closely as the first, and the estimate less than the second.
+#: A p-value was made with an SE if it follows their ratio more than the first, and the estimate under the second.
 _MADE_WITH, _NOT_WITHOUT = 0.97, 0.95
 #: Twice the largest MCSE of a rate from 25 replicates, for a table that gives no count.
 _LARGEST_MCSE = 0.2

@@ -13,6 +13,7 @@ from tests.readings import quietly
 INPUTS = Path(__file__).parents[1] / "inputs"
 FILES = sorted(path for folder in ("assumed", "measures", "reading") for path in (INPUTS / folder).glob("*.csv"))
 IN_UNITS = ("estimate", "se", "lower", "upper", "true")
+SQUARED_ERRORS = ("rate_se", "shape_se")  # in se_is_squared_error.csv, where they have no role
 UNITLESS = ("coverage", "rejection_rate", "failure_rate")
 
 
@@ -56,6 +57,7 @@ def test_results_in_other_units(case, unit):
         use.column: data[use.column] * unit ** powers[use.role]
         for use in summary._opening.state.reading.having(*powers)
     }
+    scaled |= {name: data[name] * unit**2 for name in SQUARED_ERRORS if name in data}
     assert_same_or_asked(summary, data.assign(**scaled), UNITLESS)
 
 

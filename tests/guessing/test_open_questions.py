@@ -56,12 +56,12 @@ RIGHT = {
     ),
     "batches_as_scenarios": ([("S", "Batches")], ("rejection_rate", {"K": 8, "R": 0.02}, [0.235])),
     "folder_with_logs": ([], ("bias", {"n": 100, "phi": 0.3, "method": "within"}, [-0.026346])),
-    "cells_with_quartiles.csv": ([], ("Design 1", {"measure": "A, error"}, [3.66])),
+    "cells_with_quartiles.csv": ([], ("Design 1", {"measure": "A: error"}, [3.66])),
     "truth_table_as_scenario.rds": (
         [("generating_g", "'recovered' estimate the true")],
-        ("bias", {"estimand": "g", "row_name": "Item_1"}, [0.081975]),
+        ("bias", {"estimand": "g", "row_name": "item1"}, [0.081975]),
     ),
-    "settings_table_opened.rds": ([], ("mean", {"scenario": 2, "row_name": "D"}, [6.225583])),
+    "settings_table_opened.rds": ([], ("mean", {"scenario": 2, "row_name": "density"}, [6.225583])),
     "matrices_with_prefixed_names.rda": ([], ("mean", {"term": "G1_opt1"}, [0.60393])),
     "workspace_with_raw_draws.RData": ([], ("rmse", {"rate": 0.3}, [0.21])),
 }

@@ -93,9 +93,11 @@ def _add_designed(draft: Draft, free: Sequence[Hashable]) -> None:
     draft.give_role("by", found)
 
 
-def _is_derived(table: Table, name: Hashable) -> tuple[bool, bool]:
-    """Whether the name, and whether the values, are of a kind that other factors usually decide."""
-    return replicate.follows_from_others(name), kinds.grade_of(table, name) > Grade.GRID
+def _is_derived(table: Table, name: Hashable) -> tuple[bool, bool, bool]:
+    """The signs that other factors decide this one, the strongest first: unround values, its name, uneven values."""
+    grade = kinds.grade_of(table, name)
+    is_unround = grade > Grade.GRID and table.is_numeric(name) and not table.is_round(name, kinds.TYPED_DIGITS)
+    return is_unround, replicate.follows_from_others(name), grade > Grade.GRID
 
 
 def _is_designed(table: Table, name: Hashable, keys: Keys) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 from numpy.typing import NDArray
 
-from simdash.common.wording import counted
+from simdash.common.pandas_versions import TEXT
 from simdash.guessing.draft import QUANTITIES_TESTED, Answer, Draft, Quantity, Weight, quoted
 from simdash.roles import FAILED, NOT_COMPUTED, NOT_REJECTED, RESULT_ROLES
 
@@ -61,19 +61,16 @@ def _ask_about_rows_without_method(draft: Draft, quantity: Quantity, said: dict[
     lead = next((role for role in ("estimate", "p_value", "lower") if role in quantity), None)
     if not methods or lead is None or lead in said or draft.reading.levels() or "error" in table:
         return
-    nameless = table.gaps(methods[0])
+    # The reader keeps NA as a label, since it can be a method's name.
+    is_na = (table.sample(methods[0]).astype(TEXT) == "NA").to_numpy(dtype=bool, na_value=False)
+    nameless = table.gaps(methods[0]) | is_na
     if nameless.any() and table.gaps(quantity[lead])[nameless].all():
-        rows = counted(int(table.data[methods[0]].isna().sum()), "row")
-        keep = f"not is_missing(`{str(methods[0]).replace('`', '``')}`)"
+        column = f"`{str(methods[0]).replace('`', '``')}`"
+        keep = f"{column} != 'NA'" if is_na.any() else f"not is_missing({column})"
         answers = [
             Answer("Failed analyses", {"empty": {lead: FAILED}}),
             Answer("No analyses: leave them out", {"keep": keep}),
         ]
         asked = f"What are the rows that have no {methods[0]!r}?"
-        draft.ask(
-            Weight.CELLS,
-            [methods[0], quantity[lead]],
-            asked,
-            f"There are {rows} with no method and no result.",
-            answers,
-        )
+        why = f"{nameless.mean():.0%} of the rows have no method and no result."
+        draft.ask(Weight.CELLS, [methods[0], quantity[lead]], asked, why, answers)

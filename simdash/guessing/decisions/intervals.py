@@ -166,7 +166,7 @@ def _ask_about_t_tests(draft: Draft, quantities: list[Quantity]) -> None:
                 Answer("t, with the degrees of freedom that the p-values show", {"df_from_p": True}),
             ]
             columns = [quantity[role] for role in ("p_value", "se", "variance") if role in quantity]
-            why = f"The p-values in {columns[0]!r} are those of t tests with about {np.median(few):.0f} degrees of freedom."
+            why = f"The p-values in {columns[0]!r} fit t tests with about {np.median(few):.0f} degrees of freedom."
             draft.ask(Weight.NUMBERS, columns, "Are the intervals normal, or t intervals?", why, answers)
             return
 

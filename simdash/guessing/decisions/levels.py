@@ -31,7 +31,7 @@ _AGREEMENTS_DIFFER = 0.6
 
 
 def give(draft: Draft, groups: Groups, is_named: bool, otherwise: Sequence[Answer] = ()) -> None:
-    """Give each group of columns its level, and ask unless that is proved. `is_named` says that their roles are known."""
+    """Give each group of columns its level, and ask unless that is proved. With `is_named`, the roles are known."""
     fixed = _stated_levels(draft, groups)
     judge = _Judge(draft, groups)
     options = sorted(_arrangements(draft, list(groups)), key=judge.weight_against)

@@ -107,8 +107,8 @@ class _Truths:
         free = without([*draft.spare, *draft.named("by")], *draft.stated.settled)
         numeric = [name for name in free if isinstance(name, str) and self.table.is_numeric(name)]
         self.named = [name for name in numeric if self._is_named(name)]
-        numeric = [name for name in numeric if not (names.is_about_the_fit(name) or names.is_statistic(name))]
-        others = without(numeric, *self.named)
+        diagnostics = [name for name in draft.spare if names.is_about_the_fit(name) or names.is_statistic(name)]
+        others = without(numeric, *self.named, *diagnostics)
         self.settings = [name for name in others if not self.results.varies(name)]
         self.drawn = [name for name in without(others, *self.settings) if not self.table.is_yes_no(name)]
         self.by_subject: dict[frozenset[str], list[Hashable]] = defaultdict(list)

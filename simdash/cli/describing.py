@@ -45,7 +45,7 @@ def _results(draft: Draft) -> list[str]:
 def _criteria(draft: Draft) -> list[str]:
     if draft.reading.has("criterion"):
         return [
-            f"The criteria are named in {quoted(draft.named('criterion'))}, with values in {quoted(draft.named('value'))}"
+            f"Criteria are named in {quoted(draft.named('criterion'))}, with values in {quoted(draft.named('value'))}"
         ]
     keys = dict.fromkeys(use.name for use in draft.reading.having("criteria"))
     return [f"The {'criterion is' if len(keys) == 1 else 'criteria are'} {quoted(keys, _MOST_CRITERIA)}"]
