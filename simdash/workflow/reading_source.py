@@ -117,12 +117,16 @@ def prepare_table(choices: Choices, loaded: Loaded, splits: Steps) -> Prepared:
     def other_table(name: str) -> Loaded:
         return choices.source.read(**choices.reading | {"table": name})
 
-    if splits:
+    if not splits:
+        return run_steps(loaded, choices.all_steps, other_table)
+    try:
+        prepared = run_steps(loaded, ordered([*splits, *choices.all_steps]), other_table)
+    except SimdashError:
         with suppress(SimdashError):  # a sample may not have shown every label
-            prepared = run_steps(loaded, ordered([*splits, *choices.all_steps]), other_table)
-            reports = [
-                replace(report, warnings=(report.sentence,)) if step in splits else report
-                for step, report in zip(prepared.steps, prepared.reports, strict=True)
-            ]
-            return replace(prepared, reports=tuple(reports), guessed=splits)
-    return run_steps(loaded, choices.all_steps, other_table)
+            return run_steps(loaded, choices.all_steps, other_table)
+        raise  # without the splits, a sound step that counts on them would take the blame
+    reports = [
+        replace(report, warnings=(report.sentence,)) if step in splits else report
+        for step, report in zip(prepared.steps, prepared.reports, strict=True)
+    ]
+    return replace(prepared, reports=tuple(reports), guessed=splits)
