@@ -213,6 +213,8 @@ def method_families(table: Table, columns: Sequence[Hashable]) -> dict[Template,
 
 def _are_alike(table: Table, columns: Sequence[str], is_named: bool) -> bool:
     """Whether the columns are of one size and, unless their names are those of methods, rise and fall together."""
+    if not all(len(table.finite(name)) for name in columns):
+        return False
     sizes = [float(np.abs(table.finite(name)).mean()) for name in columns]
     if is_named:
         return max(sizes) <= _NAMED_ALIKE * min(sizes)
