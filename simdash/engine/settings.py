@@ -164,14 +164,14 @@ class Settings:
                 if group.count(column) > 1:
                     raise SimdashError(f"Column {column!r} is given {self._roles_of(column)}. Choose one.")
         if isinstance(self.true, tuple) and not self.has("estimand"):
-            raise SimdashError("A true value for each estimand needs the estimand column (estimand=).")
+            raise SimdashError("A true value for each estimand needs the estimand column.")
         if self.has("reference") and len(self.reference) != len(self.method):
             raise SimdashError(
                 f"The reference needs one level for each method column: {list(self.reference)} was given "
-                f"for method={list(self.method)}."
+                f"for {list(self.method)}."
             )
         if self.missing == "fallback" and not self.has("method"):
-            raise SimdashError("missing='fallback' needs a method column, to fall back on the reference.")
+            raise SimdashError("Falling back on the reference method needs a method column.")
         if self.test == "interval" and len(self.alpha) > 1:
             raise SimdashError(
                 "Several alphas need p-values, or estimates with standard errors: "
@@ -295,7 +295,9 @@ def _normal_form(name: str, value: Any) -> Any:
             return 0.0 if value == 0 else checked_number(name, value, 0, 0.5)
     columns = as_tuple(value)
     if len(columns) > 1:
-        raise SimdashError(f"{name} takes one column, not {len(columns)}. With a column per method, use to_long first.")
+        raise SimdashError(
+            f"{name} takes one column, not {len(columns)}. With a column per method, reshape the table to long first."
+        )
     return columns[0] if columns else None
 
 

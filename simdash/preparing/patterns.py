@@ -91,11 +91,18 @@ def unpivot(
         absent[target] = [" ".join(filter(None, k)) for k, s in zip(keys, sources, strict=True) if s is None]
         taken = set(sources)
         if stray := [column for column in matches.values() if column not in taken]:
-            raise SimdashError(
-                f"{listed(map(repr, stray))} fits the pattern {specs[target]!r}, but no other column has that "
-                "method or estimand. Check the spelling."
-            )
+            raise SimdashError(_on_strays(stray, specs[target]))
     return Unpivoted(kept, made, {SLOTS[place]: new_names[place] for place in slots}, absent, wide_row)
+
+
+def _on_strays(columns: list[Hashable], spec: Any) -> str:
+    """A pattern is quoted, as the user typed it. Columns that were listed may have been chosen by clicking."""
+    stray = listed(map(repr, columns))
+    if is_pattern(spec):
+        return (
+            f"{stray} fits the pattern {spec!r}, but no other column has that method or estimand. Check the spelling."
+        )
+    return f"{stray} would serve none of the methods and estimands of the other columns. Say which it belongs to."
 
 
 def slot_names(names_to: str) -> tuple[str, str]:

@@ -208,15 +208,28 @@ def _has_percent_signs(column: pd.Series) -> bool:
     return is_text(column) and bool(column.str.endswith("%").any())
 
 
+def _in_words(source: Any) -> str:
+    """A column or a pattern in quotes, or the columns that were stacked into one, as alternatives."""
+
+    def columns(spec: Any) -> list[Any]:
+        if not isinstance(spec, dict | list):
+            return [spec]
+        return [name for part in (spec.values() if isinstance(spec, dict) else spec) for name in columns(part)]
+
+    return listed(map(repr, columns(source)), last="or")
+
+
 def _numbers(column: pd.Series, source: Any, notes: list[str]) -> np.ndarray:
     numbers, is_text = parse_numbers(column.str.removesuffix("%") if _has_percent_signs(column) else column)
     if is_text.any():
         example = str(column[is_text].iloc[0])
         if np.isnan(numbers).all():
             refuse_pivoted(column.astype(TEXT).to_frame(str(source)))
-            raise SimdashError(f"Column {source!r} holds text such as {example!r}. Choose a column of numbers.")
+            raise SimdashError(
+                f"Column {_in_words(source)} holds text such as {example!r}. Choose a column of numbers."
+            )
         entries = counted(int(is_text.sum()), "entry", "entries")
-        notes.append(f"Column {source!r} has {entries} of text, such as {example!r}, read as missing.")
+        notes.append(f"Column {_in_words(source)} has {entries} of text, such as {example!r}, read as missing.")
     return numbers
 
 

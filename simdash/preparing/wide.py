@@ -10,7 +10,7 @@ from simdash.column_names import free_name
 from simdash.common.wording import listed
 from simdash.errors import SimdashError, unknown
 from simdash.preparing.patterns import is_pattern, literal, unpivot
-from simdash.roles import WIDE_ROLES
+from simdash.roles import ROLES, WIDE_ROLES
 
 
 def reshaped(
@@ -31,7 +31,8 @@ def reshaped(
             )
         long[name] = column
         if unpivoted.absent[name] and name in WIDE_ROLES and name != "df":
-            notes.append(f"No column holds the {name} of {listed(unpivoted.absent[name])}, so it is left empty there.")
+            role, levels = ROLES[str(name)].label, listed(unpivoted.absent[name])
+            notes.append(f"No column has the role {role!r} for {levels}, so it is left empty there.")
     for name in kept:
         if name not in long.columns:
             long[name] = table[name].take(unpivoted.wide_row).reset_index(drop=True)

@@ -26,10 +26,7 @@ _TARS = (".tar", ".tgz", ".tbz2", ".txz")
 _RESULTS = (*_TEXT, *_ARROW, *_WORKBOOKS, *_STATISTICAL, *ARRAYS, *_TARS, ".zip")
 _MARKERS = ("_SUCCESS", "_metadata", "_common_metadata")  # beside the parts of a Parquet table
 PICKLES = (".pkl", ".pickle", ".joblib")
-NO_PICKLE = (
-    "Pickles are never opened, because opening one can run any code. "
-    "Save the table as Parquet or CSV instead, with DataFrame.to_parquet or to_csv."
-)
+NO_PICKLE = "Pickles are never opened, because opening one can run any code. Save the table as Parquet or CSV instead."
 
 
 @dataclass(frozen=True)

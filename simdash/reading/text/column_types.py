@@ -183,7 +183,7 @@ class ColumnTyper:
         if self.usual is None or mixed:
             raise SimdashError(
                 f"In column {name!r}, the comma in {example!r} may mark decimals or thousands. "
-                "Give the decimal mark (decimal=',' or decimal='.'), or save the numbers without commas."
+                "Say whether the decimal mark is a comma or a point, or save the numbers without commas."
             )
         self.notes.append(f"In column {name!r}, the comma in values such as {example!r} was read as the decimal mark.")
         return self.usual
