@@ -6,6 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from simdash.engine.results import Results
+from simdash.guessing.unused_factors import unused_factors
+from simdash.roles import UNUSED
+from simdash.workflow.state import State
 
 _MOST_CELLS, _MOST_CRITERIA = 6, 4
 #: Between them these rest on every main role.
@@ -24,10 +27,14 @@ class CellPreview:
     rows: list[list[str]]
     #: How many cells there are in all.
     cells: int
+    #: A sentence on each likely factor that the user has left out of these cells.
+    cautions: list[str]
 
 
-def preview_of(study: Results) -> CellPreview:
-    """This computes criteria, so it belongs off the event loop."""
+def preview_of(state: State) -> CellPreview | None:
+    """None if there is no study. This computes criteria, so it belongs off the event loop."""
+    if (study := state.study) is None:
+        return None
     cells = study.cells
     keys = _keys(study)
     scores = study.scores(keys)
@@ -40,7 +47,20 @@ def preview_of(study: Results) -> CellPreview:
     if scores and np.isfinite(counts := scores[0].replicates[:_MOST_CELLS]).all():
         columns.append(("Replicates", [f"{count:,.0f}" for count in counts]))
     rows = [list(row) for row in zip(*(texts for _, texts in columns), strict=True)]
-    return CellPreview([heading for heading, _ in columns], len(cells.factors), rows, len(cells))
+    return CellPreview([heading for heading, _ in columns], len(cells.factors), rows, len(cells), _on_pooling(state))
+
+
+def _on_pooling(state: State) -> list[str]:
+    """A factor that the guess leaves out gets a question. One that the user leaves out gets only this reminder."""
+    settings, data = state.study.settings if state.study else None, state.data
+    left_out = {use.column for use in state.asked.statements.uses if use.role == UNUSED}
+    if settings is None or data is None or not left_out:
+        return []
+    others = [name for name in data.columns if name not in left_out]
+    return [
+        f"{name!r} looks like a design factor and is not used, so its levels are pooled."
+        for name in unused_factors(data, keys=list(settings.keys), used=others)
+    ]
 
 
 def _keys(study: Results) -> list[str]:

@@ -235,8 +235,8 @@ class Session:
             # Even an option can change the guess, and with it the scenarios that these numbers stood for.
             state = replace(state, asked=state.asked.with_picked(()), choices=state.choices.with_picked(()))
         try:
-            if self.shows_map and state.study is not None:
-                state = replace(state, preview=preview_of(state.study))
+            if self.shows_map:
+                state = replace(state, preview=preview_of(state))
             return self._fill(state, self.room, earlier[0] if earlier else None)
         except SimdashError as error:
             return replace(state, problem=state.problem or str(error))

@@ -8,7 +8,7 @@ import panel as pn
 import pytest
 
 import simdash
-from tests.dashboard.user import User, label_of
+from tests.dashboard.user import PYTHON, User, label_of
 
 INPUTS = Path(__file__).parents[1] / "inputs"
 SAMPLES, ODD = INPUTS / "reading", INPUTS / "page" / "wide_odd_names.csv"
@@ -195,6 +195,29 @@ def test_a_factor_is_also_the_true_value(study):
     user.set("Type the true value", "0.5")
     assert (user.widget("Role of n").value, user.widget("Second role of n").value) == ("Factor", "Nothing else")
     assert user.dashboard.summary.tidy("bias")["value"].abs().max() < 0.1
+
+
+def test_leaving_a_factor_out_is_pointed_out_in_the_map_only(study):
+    user = with_map(study)
+    user.roles(n="Not used")
+    assert "'n' looks like a design factor" in user.text and not user.state.doubts
+    opener(user).clicks += 1
+    assert "looks like a design factor" not in user.text
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "role", "said"),
+    [
+        ("power_table.csv", "shape", "Criterion", "'shape' holds text"),
+        ("wide_truth.csv", "gamma0", "Variance", "'gamma0' would serve none"),
+        ("wide_truth.csv", "gamma0", "Estimand", "one column"),
+        ("wide_truth.csv", "sim", "P-value", "No column has the role 'P-value'"),
+    ],
+)
+def test_a_role_that_does_not_fit_is_explained_without_python(name, column, role, said):
+    user = with_map(SAMPLES / name)
+    user.roles(**{column: role})
+    assert said in user.text and not PYTHON.search(user.text)
 
 
 def test_a_stated_role_is_guessed_again(study):

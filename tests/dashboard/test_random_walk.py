@@ -15,7 +15,7 @@ from simdash.plots.bokeh.live import LiveGrid
 from simdash.plots.drawing import draw
 from simdash.workflow.pipeline import advance
 from simdash.workflow.saved_views import as_json, parse_saved
-from tests.dashboard.user import User, label_of
+from tests.dashboard.user import PYTHON, User, label_of
 
 #: More steps, and another seed, for a longer walk than CI has time for.
 STEPS, SEED = int(os.environ.get("SIMDASH_WALK_STEPS", 200)), os.environ.get("SIMDASH_WALK_SEED", "")
@@ -84,6 +84,7 @@ def walk(path, steps, caplog):
         faults = [record for record in caplog.records if record.levelno >= logging.ERROR]
         assert not faults, trail[-6:]
         state = session.state
+        assert not PYTHON.search(" ".join([session.error, state.problem, *state.warnings])), trail[-6:]
         if state.problem:
             assert state.problem in user.text
             assert user.scene is None or "last choices that worked" in user.text

@@ -11,6 +11,9 @@ from simdash.dashboard.panel_versions import with_label
 from simdash.dashboard.plot_pane import PlotPane
 from simdash.dashboard.uploader import Uploader
 
+#: A dictionary, a keyword argument, or the name of a function: the page must show none of them in a message.
+PYTHON = re.compile(r"\{'|\b[a-z_]+=['\"\[)]|\bto_long\b|\bsimdash\.\w|\bDataFrame\b")
+
 
 def label_of(part):
     return getattr(part, *with_label("")) if isinstance(part, pn.widgets.Widget) else None

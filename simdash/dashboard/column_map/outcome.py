@@ -30,6 +30,7 @@ caption { text-align: left; font-weight: 600; font-size: 13px }
 th, td { padding: 1px 10px 1px 0; text-align: left } th { border-bottom: 1px solid #bbb; font-weight: 600 }
 th.number { white-space: normal } th { vertical-align: bottom }
 .number { text-align: right } p { margin: 0 0 4px }
+.roles { display: flex; flex-wrap: wrap; column-gap: 14px }
 .fault, .warning { padding: 2px 6px; border-left: 3px solid }
 .fault { background: #fdecea; border-color: #c62828; color: #611a15 }
 .warning { background: #fff6e0; border-color: #e69f00; color: #4d3800 }
@@ -49,6 +50,7 @@ class Outcome:
         beside = [
             *_paragraphs("fault", [error, state.problem]),
             f'<p class="roles">{_main_roles(reading)}</p>',
+            *_paragraphs("warning", state.preview.cautions if state.preview else []),
             *_paragraphs("warning", state.warnings),
         ]
         cells = _table(state.preview, bool(state.doubts)) if state.preview else "<b>There are no results yet.</b>"
@@ -65,8 +67,9 @@ def _main_roles(reading: Reading) -> str:
     parts = []
     for label, roles in (_OF_A_SUMMARY if reading.is_summary else _OF_REPLICATES).items():
         columns = listed(map(str, reading.columns(*roles)), most=_MOST_NAMED) if reading.columns(*roles) else ""
-        parts.append(f"<b>{label}:</b>&nbsp;{escape(columns or ('typed' if reading.has(*roles) else 'none'))}")
-    return " · ".join(parts)
+        held = columns or ("typed" if reading.has(*roles) else "none")
+        parts.append(f"<span><b>{label}:</b>&nbsp;{escape(held)}</span>")
+    return " ".join(parts)
 
 
 def _table(preview: CellPreview, is_provisional: bool) -> str:
