@@ -32,7 +32,8 @@ def run(tmp_path, monkeypatch, capfd):
 
 
 def test_every_keyword_has_a_flag():
-    assert {*ROLE_FLAGS, "custom"} == {field.name for field in fields(Settings)}  # a function is no flag
+    # A function is no flag, and --role stands for the keyword `columns` of `load`.
+    assert {*ROLE_FLAGS, "custom"} == {"role", *(field.name for field in fields(Settings))}
 
 
 def test_a_pipe_gets_tidy_csv_and_the_guess_goes_to_standard_error(run):
@@ -78,7 +79,7 @@ def test_settings_and_output(run, tmp_path):
         ("summarize nothing.csv", "nothing.csv"),
         ("summarize r.csv --estimate nope", "no column 'nope'"),
         ("summarize r.csv --criteria bias", "needs a true value"),
-        ("summarize r.csv --level high", "--level"),
+        ("summarize r.csv --level high", "level must be a number, or a column. 'high'"),
         ("summarize r.csv --no-guess", "No column of results"),
         ("summarize r.csv --settings r.csv", "not a saved simdash view"),
         ("summarize r.csv --output no/folder/t.csv", "Cannot write"),

@@ -13,7 +13,7 @@ from simdash.engine.summarised_results import SUMMARY_KEYWORDS
 from simdash.errors import SimdashError, unknown
 from simdash.preparing import wide
 from simdash.preparing.patterns import is_pattern
-from simdash.roles import ROLES, SETTING_ROLES, UNUSED
+from simdash.roles import RESULT_ROLES, ROLES, SETTING_ROLES, UNUSED, WIDE_ROLES
 from simdash.roles.statements import Statements
 
 
@@ -26,6 +26,9 @@ def fit_statements(statements: Statements, data: pd.DataFrame, insisted: Contain
         }
         keywords["patterns"] = {role: each for role, each in fitted.items() if each}
     columns.add_reshaped(keywords.get("patterns") or {})
+    is_listed_by_level = any(isinstance(keywords.get(role), Mapping | list) for role in RESULT_ROLES)
+    if is_listed_by_level or any(is_pattern(keywords.get(role)) for role in WIDE_ROLES):
+        columns.names |= {"method", "estimand", keywords.get("names_to", "method")}
     if isinstance(keywords.get("custom"), list):  # a saved view only names its functions
         gone += [f"the function {name!r}" for name in keywords.pop("custom")]
     for name, given in list(keywords.items()):

@@ -80,10 +80,9 @@ def test_a_fit_that_did_not_converge_has_failed(missing):
 @pytest.mark.parametrize("failure", [1, 52])
 def test_a_code_in_which_0_is_success_is_asked_about(failure):
     data = DATA[["theta", "rep", "method", "est", "se"]].assign(convergence=np.where(DATA.ok, 0, failure))
-    with pytest.raises(simdash.Question) as asked:
-        quietly(simdash.load, data)
-    assert "'convergence' is 0" in asked.value.readings[0]
-    answered = quietly(simdash.load, data, **asked.value.options[0])
+    (question,) = quietly(simdash.load, data).open_questions
+    assert (question.columns, question.readings[0]) == (["convergence"], "0 means success (assumed)")
+    answered = quietly(simdash.load, data, **question.options[0])
     assert values(answered, "failure_rate") == pytest.approx(per_cell(DATA, lambda rows: 1 - rows.ok.mean()))
     assert "converged" not in quietly(simdash.guess, data)
 

@@ -214,3 +214,17 @@ def test_flags_with_like_names_can_each_judge_a_method(study):
     data = data.assign(cover_wald=rng.random(len(data)) < 0.8, cover_boot=rng.random(len(data)) < 0.9)
     coverage = answered(data, ("cover_boot", "covered interval")).tidy("coverage", where={"method": "boot"})
     np.testing.assert_allclose(coverage["value"], data.groupby("n")["cover_boot"].mean())
+
+
+def test_errors_without_their_estimates_can_give_the_bias_and_the_mse():
+    errors = np.random.default_rng(0).normal(0.3, 1, 400)
+    summary = answered(pd.DataFrame({"method": ["a", "b"] * 200, "bias": errors}), ("bias", "Yes"))
+    np.testing.assert_allclose(summary.tidy("mse")["value"], [np.mean(errors[at::2] ** 2) for at in (0, 1)])
+
+
+def test_coverages_beside_one_bias_can_be_those_of_rival_methods():
+    table = pd.DataFrame({"n": [10, 50, 100], "bias": [0.11, 0.052, 0.013]})
+    table = table.assign(cover_wald=[0.911, 0.932, 0.948], cover_perc=[0.852, 0.921, 0.944])
+    summary = answered(table, ("cover_wald", "Rival methods"))
+    assert summary.tidy("coverage", where={"method": "perc"})["value"].tolist() == [0.852, 0.921, 0.944]
+    assert summary.tidy("bias", where={"method": "wald"})["value"].tolist() == [0.11, 0.052, 0.013]

@@ -101,7 +101,7 @@ def test_text_in_one_column_survives():
 
 
 def test_a_missing_partner_is_pointed_out():
-    with pytest.warns(SimdashWarning, match="se of c"):
+    with pytest.warns(SimdashWarning, match="'Standard error' for c"):
         to_long(wide("est_a", "est_c", "se_a"), estimate="est_{method}", se="se_{method}")
 
 

@@ -160,6 +160,5 @@ def test_what_changed_the_numbers_is_in_the_caption(labelled):
 
 def test_the_options_of_a_question_carry_the_steps():
     doubtful = Path(__file__).parents[1] / "inputs/r/deferred_text_and_dates.rds"
-    with pytest.raises(simdash.Question) as asked:
-        quietly(simdash.load, doubtful, derive={"one": "1"})
-    assert all(option["derive"] == {"one": "1"} for option in asked.value.options)
+    question = quietly(simdash.load, doubtful, derive={"one": "1"}).open_questions[0]
+    assert all(option["derive"] == {"one": "1"} for option in question.options)

@@ -108,7 +108,7 @@ def test_a_rare_level_outside_the_sample_is_found():
     rows = 400_000
     data = pd.DataFrame({"shape": "flat", "rep": np.arange(rows), "est": np.random.default_rng(0).normal(size=rows)})
     data.loc[rows - 2 :, ["shape", "rep"]] = [["steep", 0], ["steep", 1]]
-    assert simdash.load(data).tidy("mean")["replicates"].tolist() == [rows - 2, 2]
+    assert simdash.load(data, method=None).tidy("mean")["replicates"].tolist() == [rows - 2, 2]
 
 
 def test_limits_show_their_level(study):

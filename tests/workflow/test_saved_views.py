@@ -47,7 +47,9 @@ def test_a_version_1_view_opens_whole(user):
         "Sample size",
         "Beta",
     )
-    assert json.loads(as_json(user.dashboard._session.state.choices)) == json.loads(VERSION_1)
+    saved, source = json.loads(as_json(user.dashboard._session.state.choices)), json.loads(VERSION_1)["source"]
+    assert saved["source"].items() >= source.items()  # and what tells this upload from another of its name
+    assert saved | {"source": source} == json.loads(VERSION_1)
 
 
 def test_what_is_gone_is_named_and_the_rest_is_kept(user):
@@ -61,7 +63,7 @@ def test_what_is_gone_is_named_and_the_rest_is_kept(user):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "format version 3.*Upgrade"),
+        ({"version": 99}, "format version 99.*Upgrade"),
         ({"view": {"kind": "pie"}}, "damaged.*pie"),
         ({"view": 3}, "damaged"),
         ({"reading": {"source": "/etc"}}, "damaged.*source"),

@@ -43,7 +43,7 @@ STEPS = [
     Keep("n == 40"),
     Keep("rep < 30"),
     Derive("half", "fit / 2"),
-    Join("costs", pd.DataFrame({"n": [40, 160], "cost": [1, 4]})),
+    Join("costs", pd.DataFrame({"n": [40, 160], "cost": [1, 4]}), "typed"),
 ]
 
 

@@ -148,9 +148,25 @@ class _Columns:
         found = naming.criterion_families(self.table, sorted(columns, key=self.table.place.__getitem__))
         outside = without(values, *(name for family in found.values() for name in family.values()))
         if any(map(known.is_telling, outside)) or not values:
+            self._ask_if_some_are_methods(found)
             return {}
         has_methods = any(self.table.levels(name) > 1 for name in self.draft.named("method"))
         return found or ({} if has_methods else naming.method_families(self.table, values))
+
+    def _ask_if_some_are_methods(self, families: dict[Template, Family]) -> None:
+        """Beside one `bias`, several coverages may be those of rival intervals around the same estimate."""
+        keys = {each: known.KEYS.get(known.squeezed(naming.criterion_title(each))) for each in families}
+        uses = [
+            Use(name, "criteria", Level(None, label), key)
+            for template, key in keys.items()
+            for label, name in families[template].items()
+            if key and name in self.measures
+        ]
+        if len(uses) > 1:
+            columns = [use.column for use in uses]
+            answers = [Answer.role("Different criteria", "criteria", *columns), Answer.giving("Rival methods", uses)]
+            asked = f"Are {quoted(columns)} different criteria, or those of rival methods?"
+            self.draft.ask(Weight.RESULTS, columns, asked, "Other criteria have one column only.", answers)
 
     def _give_families(self, families: dict[Template, Family], partners: dict[Hashable, Hashable]) -> None:
         table, draft = self.table, self.draft

@@ -228,19 +228,24 @@ def _ask(draft: Draft, name: Hashable, why: str) -> None:
 
 
 def _ask_about_counters(draft: Draft) -> None:
-    """Batches that are numbered 1, 2, 3 are as balanced as a factor. Only a difference in the results tells."""
+    """A batch's number, or its average, is as balanced as a factor. Only a difference in the results tells."""
     table, keys, numbers = draft.table, draft.keys, draft.named("replicate")
     for name in without(draft.named("by"), *draft.stated.reading.columns("by", "true"), *factors_of_run(table) or ()):
-        is_bare_count = kinds.is_unnamed_counter(table, name) and not names.has_word(name, names.PARAMETERS | {"true"})
-        if not is_bare_count or name in draft.asked_about or table.is_determined(name, without(keys, name)):
+        is_unround = _is_derived(table, name)[0] and not (names.is_factor(name) or splits.is_ladder(table, name))
+        is_bare = is_unround or kinds.is_unnamed_counter(table, name)
+        if not is_bare or names.has_word(name, names.PARAMETERS | {"true"}) or name in draft.asked_about:
             continue
-        if not splits.explains_results(table, name, without(keys, name), draft.outcome):
-            needs_it = bool(numbers) and not table.is_unique((*without(keys, name), *numbers))
-            pooled = {"replicate": [name, *numbers]} if needs_it else {"columns": {name: UNUSED}}
+        others = without(keys, name)
+        if not table.is_determined(name, others) and not splits.explains_results(table, name, others, draft.outcome):
+            # Whatever else describes the batches would take its place.
+            twins = [n for n in draft.spare if table.is_determined(n, keys) and not table.is_determined(n, others)]
+            pooled: dict[str, object] = {"columns": dict.fromkeys([name, *twins], UNUSED)}
+            if numbers and not table.is_unique((*others, *numbers)):
+                pooled = {"replicate": [name, *numbers]} | ({"columns": dict.fromkeys(twins, UNUSED)} if twins else {})
             draft.ask(
                 Weight.CELLS,
-                [name],
-                f"Is {name!r} a design factor, or does it number batches of the same scenarios?",
-                "It counts 1, 2, 3, and the results do not differ by it.",
+                [name, *twins],
+                f"Is {name!r} a design factor, or does it mark batches of the same scenarios?",
+                "Its values do not look like settings, and the results do not differ by it.",
                 [Answer.role("A factor", "by", name), Answer("Batches, to be pooled", pooled)],
             )

@@ -7,7 +7,7 @@ from simdash.common.pandas_versions import TEXT
 from simdash.guessing import column_kinds as kinds
 from simdash.guessing.decisions import levels
 from simdash.guessing.decisions.factors import factors_of_run
-from simdash.guessing.draft import Draft
+from simdash.guessing.draft import Answer, Draft, Weight, quoted
 from simdash.guessing.names.families import families_of, score_families, title_of
 from simdash.guessing.profile.table import without
 from simdash.guessing.result_columns import ResultColumns
@@ -18,6 +18,7 @@ _HIGH = frozenset({"auc", "auroc", "accuracy", "acc", "tpr", "power", "recall", 
 _LOW = frozenset({"mse", "rmse", "mspe", "mae", "ise", "mise", "loss", "brier", "regret", "fdp", "fdr", "fpr"})
 #: With one of these words, a name no longer says which way its score is better.
 _TURNING = ("se", "sd", "var", "diff", "ratio", "neg", "minus", "true")
+_ERRORS = ("bias", "error", "err")
 _LARGEST_FDR = 0.3
 
 
@@ -39,6 +40,21 @@ def decide(draft: Draft) -> None:
     alike = [name for name in draft.spare if names.is_about_the_fit(name) or name in columns]
     draft.give(use for use in averaged(draft, alike) if use.is_labelled or use.column in columns)
     _guess_targets(draft, has_results)
+    _ask_if_errors(draft)
+
+
+def _ask_if_errors(draft: Draft) -> None:
+    """A study may keep only each estimate's error. That is an estimate of 0, and has a bias, an SE and an MSE."""
+    table = draft.table
+    named = [use for use in draft.reading.having("extras") if names.has_word(use.name or use.column, _ERRORS)]
+    signed = [use for use in named if use.column in table and (table.finite(use.column) < 0).any()]
+    own = [use for use in signed if (use.name or use.column) == (signed[0].name or signed[0].column)]
+    if own and not draft.reading.has("estimate", "true") and not draft.stated.settled & {use.column for use in own}:
+        columns = [use.column for use in own]
+        as_estimates = [Use(use.column, "estimate", use.level) for use in own]
+        answers = [Answer.giving("No, only average it", own), Answer.giving("Yes", as_estimates, true=0)]
+        why = "If so, it gives the bias, the empirical SE and the MSE."
+        draft.ask(Weight.NUMBERS, columns, f"Is {quoted(columns)} the estimate minus the true value?", why, answers)
 
 
 def _is_averaged(draft: Draft, results: ResultColumns, name: Hashable, has_results: bool) -> bool:

@@ -233,7 +233,11 @@ class _Finder:
         own = {name for name, _ in rows.columns}
         fitting = defaultdict(list)
         for title, design in beside.designs.items():
-            places = [at for at, key in enumerate(rows.keys) if _is_open(key) and key.places.max() + 1 == design.height]
+            places = [
+                at
+                for at, key in enumerate(rows.keys)
+                if _is_open(key) and key.places.max(initial=0) + 1 == design.height
+            ]
             if len(places) == 1 and own.isdisjoint(name for name, _ in design.columns):
                 fitting[places[0]].append(title)
         for place, titles in fitting.items():
