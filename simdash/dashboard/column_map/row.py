@@ -20,7 +20,8 @@ from simdash.workflow.choices import Choices
 from simdash.workflow.state import State
 
 _RIVAL = "rival"
-_WIDTH = 168
+#: In a window of 1280 pixels, two lists of labels leave room for the reason and the way back on the same line.
+_WIDTH, _SECOND_ROLE_WIDTH, _LEAST_FOR_REASON = 154, 168, 150
 #: One of these that serves methods with estimates of their own is seldom meant to.
 _SELDOM_SHARED = ("se", "variance", "lower", "upper", "p_value", "covered", "rejected")
 _ROW_CSS = """
@@ -43,7 +44,7 @@ class ColumnRow:
         self._session = session
         self._name = Markup(_TEXT_CSS, width=150)
         self._role = Pick("", self._choose_role, width=180, margin=(2, 4), stylesheets=[UNLABELLED_CSS])
-        self._reason = Markup(_TEXT_CSS, styles={"flex": "1 1 190px", "min-width": "0"})
+        self._reason = Markup(_TEXT_CSS, styles={"flex": f"1 1 {_LEAST_FOR_REASON}px", "min-width": "0"})
         self._made: dict[str, Any] = {}
         self.layout = pn.Row(stylesheets=[_ROW_CSS], margin=0, css_classes=["column"])
 
@@ -117,7 +118,7 @@ class ColumnRow:
         return [naming.widget]
 
     def _show_second_role(self, entry: ColumnRole) -> Any:
-        look = {"width": _WIDTH, "margin": (2, 4), "stylesheets": [UNLABELLED_CSS]}
+        look = {"width": _SECOND_ROLE_WIDTH, "margin": (2, 4), "stylesheets": [UNLABELLED_CSS]}
         pick = self._part("second role", lambda: Pick("", self._choose_second_role, **look))
         first = self._use.role
         roles = SUMMARY_ROLES if self._reading.is_summary else REPLICATE_ROLES
