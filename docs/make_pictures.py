@@ -55,6 +55,11 @@ def dashboard():
         visitor.press("Open")
         visitor.page.get_by_text("intervals ranked by").wait_for()
         visitor.screenshot(PICTURES / "drill_down.png")
+        visitor.page.set_viewport_size({"width": 1280, "height": 800})
+        visitor.upload(ROOT / "tests" / "inputs" / "assumed" / "validity_flag_ignored.csv")
+        visitor.page.locator(".headline").get_by_text("Provisional").wait_for()
+        visitor.screenshot(PICTURES / "questions.png")
+        shrink(PICTURES / "questions.png")
 
 
 def tutorial():
@@ -64,7 +69,7 @@ def tutorial():
     plot = summary.plot("coverage", names=names)
     shrink(simdash.save(plot, folder / "figure.png", width=6, height=3, dpi=150))
     with panel_serve() as server, chromium() as browser, tempfile.TemporaryDirectory() as scratch:
-        visitor = Visitor(browser, f"{server.url}/app", 1200, 760)
+        visitor = Visitor(browser, f"{server.url}/app", 1280, 800)
         visitor.sees("Coverage")
 
         def picture(name):

@@ -15,11 +15,11 @@ def follow(visitor, folder, picture=lambda name: None):
     sentence = page.get_by_role("button", name="Show the columns")
     expect(sentence).to_contain_text("16,000 rows")
     seen["sentence"] = sentence.inner_text()
-    seen["warning"] = page.locator(".warning").filter(visible=True).first.inner_text()
     seen["first caption"] = visitor.caption.inner_text()
     seen["finding"] = page.locator(".headline").get_by_text("Student: ").inner_text()
     sentence.click()
     expect(page.get_by_text("It is always 50.")).to_be_visible()
+    seen["reason"] = visitor.row_of("mean_diff").get_by_text("Holds the").inner_text()
     picture("columns")
     page.get_by_role("button", name="Hide the columns").click()
 

@@ -8,12 +8,12 @@ from tests.browser.driver import ROOT
 
 def test_the_tutorial_in_the_page(visitor, tmp_path):
     text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    sentence, warning, numbers, finding = re.findall(r"^> (.*)", text, re.MULTILINE)
+    sentence, reason, numbers, finding = re.findall(r"^> (.*)", text, re.MULTILINE)
     seen = follow(visitor, tmp_path)
 
     assert seen["sentence"].startswith(sentence)
-    assert seen["warning"] == warning
-    assert seen["first caption"].startswith("Bias;")
+    assert seen["reason"].strip() == f"Known {reason}"
+    assert seen["first caption"].startswith("Bias;") and "Provisional" not in seen["first caption"]
     assert seen["tooltip"].splitlines() == ["n2 = 70", "mean_diff = 0", "method = Student", *numbers.split(", ")]
     assert seen["finding"] == finding
     assert seen["figure"].startswith(b"%PDF")
