@@ -150,7 +150,7 @@ class Visitor:
 
     def open_map(self):
         self.press("Set the roles of the columns")
-        expect(self.page.locator(".outcome").first).to_be_visible()
+        expect(self.page.locator(".outcome").filter(visible=True).first).to_be_visible()
 
     def give(self, column, role):
         """Chooses a role in the open map, and waits until the page has taken it as stated."""

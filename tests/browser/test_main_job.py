@@ -115,7 +115,7 @@ def users_text_stays_text(visitor, tmp_path):
     for tab in ("Table", "Data and notes"):
         visitor.press(tab)
         expect(visitor.page.locator(".tabulator-col-title").get_by_text(f"{attack}@{{x}}")).to_be_visible()
-    data.assign(**{attack: data.rep % 3 == 0}).to_csv(path := tmp_path / "flag.csv", index=False)
+    data.assign(**{attack: data.est > 1.5}).to_csv(path := tmp_path / "flag.csv", index=False)
     visitor.upload(path)
     expect(visitor.page.locator(".question")).to_contain_text(attack)
     assert visitor.page.locator("img").count() == 0

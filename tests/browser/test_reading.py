@@ -12,6 +12,7 @@ INPUTS = ROOT / "tests" / "inputs"
 def test_open_questions(visitor, tmp_path):
     the_provisional_plot_is_in_sight_and_one_click_confirms_all(visitor)
     an_answer_is_given_and_changed(visitor)
+    one_answer_repairs_the_wide_file(visitor)
     a_flag_marks_failed_fits(visitor)
     a_file_of_unclear_layout(visitor, tmp_path)
 
@@ -50,18 +51,31 @@ def an_answer_is_given_and_changed(visitor):
     visitor.upload(INPUTS / "assumed" / "diagnostic_as_method_and_empty_p.csv")
     answer(visitor, "Leave out 'screening.pval'")
     expect(legend := visitor.page.locator(".legend")).not_to_contain_text("screening")
+    answer(visitor, "Rival methods")  # the two that are left
     answer(visitor, "did not reject")
     expect(visitor.caption).not_to_contain_text("Provisional")
     plots(visitor, 0.06)
     visitor.page.wait_for_url(lambda url: "rejected" in url)
 
-    answer(visitor, "2 questions answered")
+    answer(visitor, "3 questions answered")
     visitor.page.locator(".questions").get_by_role("button", name="Change").last.click()
     answer(visitor, "fit failed")
     visitor.page.wait_for_url(lambda url: "rejected" not in url)
     expect(visitor.page.locator(".answered").last).to_contain_text("fit failed")
     plots(visitor, 1)
     expect(legend).not_to_contain_text("screening")
+
+
+def one_answer_repairs_the_wide_file(visitor):
+    visitor.upload(INPUTS / "page" / "wide_odd_names.csv")
+    answer(visitor, "the estimates of another method")
+    expect(visitor.page.locator(".legend")).to_contain_text("tsls")
+    visitor.type("Type the true value", "1")
+    visitor.sees("Bias;")
+    visitor.choose("Show", "Coverage")
+    for coverage in (0.923, 0.693, 0.960, 0.970):
+        plots(visitor, coverage)
+    expect(visitor.caption).not_to_contain_text("Provisional")
 
 
 def a_flag_marks_failed_fits(visitor):
