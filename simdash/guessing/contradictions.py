@@ -19,8 +19,6 @@ _RATIOS = ("or", "hr", "rr", "irr", "ratio", "odds")
 _NO_SE_MISSES_BY = 8
 #: The last decile of SEs is this many times the first where fits separate.
 _WILD = 30
-#: A p-value was made with an SE if it follows their ratio more than the first, and the estimate under the second.
-_MADE_WITH, _NOT_WITHOUT = 0.97, 0.95
 #: Twice the largest MCSE of a rate from 25 replicates, for a table that gives no count.
 _LARGEST_MCSE = 0.2
 #: The slack of a rate's MCSE, as a factor and a sum, for rounding and failed replicates; and in what share of cells.
@@ -65,8 +63,6 @@ def _against_spread(table: Table, role: str, quantity: Quantity, keys: Keys) -> 
         return Contradiction(f"{name!r} is the {measure} of {estimate!r}, and no {noun}.", (role,))
     if role == "se" and (found := _is_of_logarithm(table, quantity, keys)):
         return found
-    if role == "se" and _was_used(table, quantity):
-        return None  # however badly it does
     other = "variance" if role == "se" else "se"
     if relations.role_by_size(table, name, estimate, keys, true) == other:
         sentence = f"{name!r} has the size of the estimates' {ROLES[other].noun}, and not of their {noun}."
@@ -93,27 +89,8 @@ def _is_of_logarithm(table: Table, quantity: Quantity, keys: Keys) -> Contradict
         return None
     is_named = any(names.has_word(each, _RATIOS) for each in (estimate, quantity.get("true")))
     is_named |= names.has_word(name, ("log",))
-    if not is_named and not relations.is_skewed_as_a_ratio(table, estimate, keys):
-        return None
     sentence = f"{name!r} fits the spread of the logarithms of {estimate!r}, and not of {estimate!r} itself."
     return Contradiction(sentence, ("se",), is_named, LOG)
-
-
-def _was_used(table: Table, quantity: Quantity) -> bool:
-    """Whether the limits or the tests were made with the SE."""
-    se, estimate = quantity["se"], quantity["estimate"]
-    if (
-        quantity.keys() >= {"lower", "upper"}
-        and relations.quantile_used(table, se, quantity["lower"], quantity["upper"]) > 0
-    ):
-        return True
-    if (test := quantity.get("p_value")) is None:
-        return False
-    with_it, alone = (
-        relations.tie_to_p_value(table, test, estimate, se),
-        relations.tie_to_p_value(table, test, estimate),
-    )
-    return with_it > _MADE_WITH and alone < _NOT_WITHOUT
 
 
 def _against_limits(table: Table, quantity: Quantity) -> Contradiction | None:

@@ -93,6 +93,11 @@ class Draft:
         return self.named("estimand", "method", "by", "criterion")
 
     @property
+    def has_methods_in_rows(self) -> bool:
+        """Whether a column of the table tells several methods apart."""
+        return any(self.table.levels(name) > 1 for name in self.named("method"))
+
+    @property
     def free(self) -> Keys:
         """The columns that have no role yet. One that is only a setting, such as the true value, may get another."""
         settings = set(self.reading.columns("true", "level", "null"))

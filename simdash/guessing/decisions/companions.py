@@ -6,11 +6,9 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain
 
 from simdash import column_names as names
-from simdash.guessing.decisions.estimates import best_inside
 from simdash.guessing.draft import Quantity
 from simdash.guessing.names.labels import labels_of
 from simdash.guessing.profile import relations
-from simdash.guessing.profile.table import MANY_LEVELS
 from simdash.guessing.result_columns import Companion, ResultColumns, Words
 from simdash.roles import RESULT_ROLES
 
@@ -57,32 +55,22 @@ def quantities_of(
 def _owners(
     results: ResultColumns, estimates: Sequence[Hashable], companions: Sequence[Companion]
 ) -> dict[Hashable, list[Companion]]:
-    """Each estimate's companions: by name, or else by the values, or else by their order in the table."""
+    """Each estimate's companions, by name. Those that nobody claims are asked about as leftovers."""
     own: dict[Hashable, list[Companion]] = {name: [] for name in estimates}
     shared = set.intersection(*(set(results.subject(name)) for name in estimates))
     by_words: dict[Words, Hashable] = {}
     for name in estimates:
         by_words.setdefault(tuple(word for word in results.subject(name) if word not in shared), name)
     in_any_order = {tuple(sorted(about)): name for about, name in by_words.items()}
-    left: dict[str, list[Companion]] = defaultdict(list)
     for each in companions:
         about = tuple(word for word in each.subject if word not in shared)[:_MOST_WORDS]
         runs = [about[at : at + size] for size in range(len(about), 0, -1) for at in range(len(about) - size + 1)]
         owners = [by_words.get(run, in_any_order.get(tuple(sorted(run)))) for run in [*runs, ()]]
         if (owner := next((name for name in owners if name is not None), None)) is not None:
             own[owner].append(each)
-        else:
-            left[each.role].append(each)
-    for role, unclaimed in left.items():
-        lacking = [name for name in estimates if all(each.role != role for each in own[name])]
-        if role == "df" and not unclaimed[0].subject:
-            pairs = [(name, unclaimed[0]) for name in lacking]
-        elif role == "limits" and len(lacking) <= MANY_LEVELS:
-            pairs = [(name, each) for each in unclaimed for name in best_inside(results, each, lacking)]
-        else:
-            pairs = list(zip(lacking, unclaimed, strict=True)) if len(lacking) == len(unclaimed) else []
-        for name, each in pairs:
-            own[name].append(each)
+        elif each.role == "df" and not each.subject:  # a bare `df` serves every estimate
+            for name in estimates:
+                own[name].append(each)
     return own
 
 

@@ -150,8 +150,7 @@ class _Columns:
         if any(map(known.is_telling, outside)) or not values:
             self._ask_if_some_are_methods(found)
             return {}
-        has_methods = any(self.table.levels(name) > 1 for name in self.draft.named("method"))
-        return found or ({} if has_methods else naming.method_families(self.table, values))
+        return found or ({} if self.draft.has_methods_in_rows else naming.method_families(self.table, values))
 
     def _ask_if_some_are_methods(self, families: dict[Template, Family]) -> None:
         """Beside one `bias`, several coverages may be those of rival intervals around the same estimate."""
@@ -220,9 +219,8 @@ class _Columns:
     def _ask_if_methods(self, values: list[Hashable]) -> None:
         """Columns under names that say nothing may be one criterion of several methods."""
         draft = self.draft
-        has_methods = any(self.table.levels(name) > 1 for name in draft.named("method"))
         odd = [name for name in values if not naming.says_what_it_measures(name)]
-        if has_methods or len(odd) < 2 or draft.reading.levels() or any(map(known.is_telling, values)):
+        if draft.has_methods_in_rows or len(odd) < 2 or draft.reading.levels() or any(map(known.is_telling, values)):
             return
         as_methods = [Use(name, "criteria", Level(None, str(name)), UNNAMED) for name in odd]
         answers = [Answer.role("Different criteria", "criteria", *odd), Answer.giving("Rival methods", as_methods)]

@@ -115,7 +115,7 @@ def _fits(results: ResultColumns, companion: Companion, estimate: Hashable) -> b
 
 
 def named_as_parameters(results: ResultColumns) -> list[Hashable]:
-    """`beta_ols`, and `gamma_ols` beside it. A lone one brings the columns that have nearly its values."""
+    """Such as `beta_ols`. A lone one brings the columns that have nearly its values."""
     spreads = names.SPREADS - {"sigma"}
     columns = [name for name in results.unnamed() if not (names.is_score(name) or names.has_word(name, spreads))]
     # Among many other measurements, `mean_distance` is just one more.
@@ -126,12 +126,7 @@ def named_as_parameters(results: ResultColumns) -> list[Hashable]:
         is_mean = names.has_word(name, ("mean",)) and (are_all_means or is_plain_mean)
         return is_mean or names.has_word(name, names.PARAMETERS)
 
-    def rest(name: Hashable) -> Words:
-        return tuple(word for word in names.words(name) if word not in names.quantity_words(name))
-
     found = list(filter(is_parameter, columns))
-    alike = set(map(rest, found)) - {()}
-    found += [name for name in without(columns, *found) if names.quantity_words(name) and rest(name) in alike]
     if len(found) == 1:
         found += [name for name in without(columns[:MANY_LEVELS], *found) if are_twins(results, name, found[0])]
     return found
@@ -194,12 +189,3 @@ def estimate_of(results: ResultColumns, plain: Sequence[Companion], options: Seq
     # A logarithm with its SE comes before the ratio within the limits, as only it can have every criterion.
     logs = [name for name in fitting for ratio in inside if relations.is_logarithm(table, name, ratio)]
     return logs[:1] or inside or (fitting if len(fitting) == 1 else [])
-
-
-def sole_measurement(results: ResultColumns, plain: Sequence[Companion]) -> list[Hashable]:
-    """Beside an SE, limits or a p-value, the only other measurement is the estimate, unless it lies outside."""
-    sole = [name for name in results.unnamed() if not names.has_word(name, names.SPREADS)]
-    if len(sole) != 1 or names.is_score(sole[0]):
-        return []
-    shares = [relations.share_inside(results.table, sole[0], *each.limits) for each in plain if each.role == "limits"]
-    return [] if any(share < _MOSTLY_INSIDE for share in shares) else sole

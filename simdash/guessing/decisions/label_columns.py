@@ -107,7 +107,7 @@ def decide_by_levels(draft: Draft) -> None:
     """A factor's levels may show that it holds the methods, or a further part of them."""
     for name in _may_be_methods(draft) if draft.stated.is_open("method") else ():
         shares_data = _data_shared(draft, name) > _SAME_DATA
-        if _has_methods(draft):
+        if draft.has_methods_in_rows:
             if (shares_data or names.has_word(name, _OF_THE_ANALYSIS)) and name not in draft.asked_about:
                 _ask_if_part(draft, name, _SHARED if shares_data else "Its name speaks of the analysis.")
         elif (is_named := names.are_methods(draft.table.labels(name))) or shares_data:
@@ -130,7 +130,7 @@ def _ask_if_part(draft: Draft, name: Hashable, why: str) -> None:
 def decide_unnamed_methods(draft: Draft) -> None:
     """A study with one method is rare, and no value shows whether a column of labels holds its methods."""
     has_wide_methods = any(level.method for level in draft.reading.levels())
-    if _has_methods(draft) or has_wide_methods or not draft.stated.is_open("method"):
+    if draft.has_methods_in_rows or has_wide_methods or not draft.stated.is_open("method"):
         return
     columns = [name for name in _may_be_methods(draft) if name not in draft.asked_about][:_MOST_OFFERED]
     if not columns:
@@ -141,10 +141,6 @@ def decide_unnamed_methods(draft: Draft) -> None:
         answers += [Answer.role(f"{name!r} holds estimands", "estimand", name) for name in columns]
     asked = f"Does {quoted(columns, last='or')} hold rival methods?"
     draft.ask(Weight.CELLS, columns, asked, "No column is named as the method.", answers)
-
-
-def _has_methods(draft: Draft) -> bool:
-    return any(draft.table.levels(name) > 1 for name in draft.named("method"))
 
 
 def _may_be_methods(draft: Draft) -> list[Hashable]:

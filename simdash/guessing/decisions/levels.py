@@ -24,8 +24,8 @@ Groups = dict[str, list[Use]]
 Arrangement = dict[str, Level]
 Measure = Callable[[Table, Hashable, Hashable, Keys], float]
 _PAIRS_COMPARED, _LEVELS_PAIRED, _MOST_OFFERED = 12, 6, 6
-#: Estimates of different things lie this many sds apart, or differ in spread by this factor.
-_FAR, _UNLIKE = 3, 5
+#: Estimates of different things lie this many sds apart.
+_FAR = 3
 #: Two parts of the names differ in kind if the correlations across them differ by this much.
 _AGREEMENTS_DIFFER = 0.6
 
@@ -187,7 +187,6 @@ class _Judge:
             label: use.column for label, own in self.groups.items() for use in own if use.role == "estimate"
         }
         self.truths = {frozenset(names.subject(n)) for n in self.table.columns if names.result_role(n) == "true"}
-        self.has_methods = any(self.table.levels(name) > 1 for name in self.draft.named("method"))
 
     def is_proved(self, arrangement: Arrangement) -> bool:
         """By usual names, by one estimate that all share, or by the true values."""
@@ -235,19 +234,11 @@ class _Judge:
             yield STRONG + DOUBT
         if name_quantities(labels):
             yield STRONG + HINT
-        elif all(names.quantity_words(label) or re.fullmatch(r"[bx]?\d+|[xz]", label) for label in labels):
-            digits = [re.findall(r"\d+", label)[-1:] for label in labels]
-            if ["0"] in digits:  # coefficients are numbered from 0
-                yield DOUBT + DOUBT
-            elif all(digits) and not any(label.isdigit() for label in labels):
-                yield DOUBT
+        elif any(re.fullmatch(r"[bx]?0", label) for label in labels):  # coefficients are numbered from 0
+            yield DOUBT + DOUBT
         if self._typical(relations.distance, arrangement, 1) > _FAR:
             yield HINT
-        if self._typical(relations.spread_ratio, arrangement, 1) > _UNLIKE:
-            yield DOUBT
-        if self._typical(relations.agreement, arrangement, 1) < -relations.WEAK:  # as coefficients of one fit do
-            yield DOUBT
-        if self.has_methods and len(set(self.estimates.values())) != 1:
+        if self.draft.has_methods_in_rows and len(set(self.estimates.values())) != 1:
             # A `model` may as well be the one that made the data.
             yield DOUBT if any(names.core(name) != "model" for name in self.draft.named("method")) else HINT
 
@@ -262,7 +253,7 @@ class _Judge:
         if frozenset() in self.truths:
             yield GROUNDS
         are_far_apart = self._typical(relations.distance, arrangement, 0) > _FAR
-        if not (self.has_methods or name_quantities(labels) or are_far_apart):
+        if not (self.draft.has_methods_in_rows or name_quantities(labels) or are_far_apart):
             yield DOUBT
         if self._typical(relations.agreement, arrangement, 0) > relations.CLOSE:
             yield DOUBT

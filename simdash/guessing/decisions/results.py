@@ -12,7 +12,7 @@ from simdash.guessing.draft import QUANTITIES_TESTED, Answer, Draft, Quantity, W
 from simdash.guessing.names.labels import labels_of
 from simdash.guessing.profile import relations
 from simdash.guessing.profile.table import MANY_LEVELS, without
-from simdash.guessing.result_columns import Companion, ResultColumns
+from simdash.guessing.result_columns import ResultColumns
 from simdash.roles import FLAG_ROLES, RESULT_ROLES, ROLES, UNUSED
 from simdash.roles.reading import Level, Use
 
@@ -20,7 +20,6 @@ from simdash.roles.reading import Level, Use
 _WALD_QUANTILES = (1.5, 2.7)
 #: An SE that only its size gives away brings the others that miss by less than this factor.
 _SIBLING_FITS = 1.5
-_IS_THE_TEST = 0.98
 #: Estimates of one thing differ in spread by at most this factor, but for one noisy method among several.
 _ALIKE, _SEVERAL = 5, 4
 _MOST_COMPARED = 12
@@ -37,7 +36,7 @@ def decide(draft: Draft) -> None:
     if len(found) > 1 and draft.stated.layout == "long":
         found = {"": _agreed(results, found)}
     if len(found) == 1 and not draft.reading.levels():
-        found = _with_unnamed_companions(draft, results, *found.values())
+        found = _with_unnamed_spreads(draft, results, *found.values())
     else:
         found = with_vague_spreads(results, found)
     if len(found) == 1 and not draft.reading.levels():
@@ -63,23 +62,11 @@ def _grouped(draft: Draft, results: ResultColumns) -> tuple[Labelled, bool]:
     if not companions:
         companions = estimates.spreads_among(results, found)
         found = list(without(found, *(each.column for each in companions)))
-    if not found and any(each.role == "p_value" for each in companions):
-        companions += _unnamed_tests(results)
     plain = [each for each in companions if not each.subject and each.role != "df"]
     if plain and not results.by_role["estimate"] and len(found) != 1:
         named = estimates.estimate_of(results, plain, found or results.unnamed())
-        found = named or found or estimates.sole_measurement(results, plain)
+        found = named or found
     return _main(results, quantities_of(results, found, companions, bracketed)), bool(named) or not found
-
-
-def _unnamed_tests(results: ResultColumns) -> list[Companion]:
-    """Beside named p-values, the columns that are uniform where the null holds, and those named like them."""
-    table = results.table
-    tests = [name for name in results.unnamed() if relations.may_be_p_values(table, name) and not names.is_score(name)]
-    uniform = [name for name in tests if relations.is_uniform_somewhere(table, name, results.keys)]
-    family = set.intersection(*(set(names.words(name)) for name in uniform)) if len(uniform) > 1 else set()
-    tests = [name for name in tests if name in uniform or family.intersection(names.words(name))]
-    return [Companion("p_value", {"p_value": name}, results.subject(name)) for name in tests]
 
 
 def _main(results: ResultColumns, found: Labelled) -> Labelled:
@@ -171,28 +158,20 @@ def _agreed(results: ResultColumns, found: Labelled) -> Quantity:
     return {role: name for role, name in first.items() if all(each.get(role) == name for each in others)}
 
 
-def _with_unnamed_companions(draft: Draft, results: ResultColumns, quantity: Quantity) -> Labelled:
-    """For a lone estimate, also the SEs and the p-value that only their values give away."""
-    table, keys, estimate = draft.table, draft.keys, quantity.get("estimate")
+def _with_unnamed_spreads(draft: Draft, results: ResultColumns, quantity: Quantity) -> Labelled:
+    """For a lone estimate, also the SEs that only their values give away."""
+    table, estimate = draft.table, quantity.get("estimate")
+    is_wanted = not quantity.keys() & {"se", "variance"} and all(map(draft.stated.is_open, ("se", "variance")))
+    if estimate is None or not is_wanted:
+        return {"": quantity}
     spare = without(results.by_role[None], *quantity.values())[:MANY_LEVELS]
-    spare = tuple(
-        name for name in spare if estimate is not None and not table.is_whole(name) and not names.is_cost(name)
-    )
-    if not quantity.keys() & {"se", "variance"} and draft.stated.is_open("se") and draft.stated.is_open("variance"):
-        sized = {name: relations.role_by_size(table, name, estimate, keys) for name in spare}
-        if known := _known_spread(results, quantity, sized):
-            draft.reasons[next(iter(known.values()))] = "It fits the spread of the estimates."
-            quantity = quantity | known
-        elif assumed := _assumed_spreads(draft, results, estimate, sized):
-            return {label: quantity | each for label, each in assumed.items()}
-    if "se" in quantity and "p_value" not in quantity:
-        tests = [name for name in spare if relations.may_be_p_values(table, name)]
-        tests = [
-            name for name in tests if relations.tie_to_p_value(table, name, estimate, quantity["se"]) > _IS_THE_TEST
-        ]
-        draft.reasons |= dict.fromkeys(tests[:1], "It follows the estimate over its SE, as a p-value does.")
-        quantity = quantity | ({"p_value": tests[0]} if tests else {})
-    return {"": quantity}
+    measured = [name for name in spare if not table.is_whole(name) and not names.is_cost(name)]
+    sized = {name: relations.role_by_size(table, name, estimate, draft.keys) for name in measured}
+    if known := _known_spread(results, quantity, sized):
+        draft.reasons[next(iter(known.values()))] = "It fits the spread of the estimates."
+        return {"": quantity | known}
+    rivals = _rival_spreads(draft, results, estimate, sized)
+    return {label: quantity | each for label, each in rivals.items()} or {"": quantity}
 
 
 def _known_spread(results: ResultColumns, quantity: Quantity, sized: dict[Hashable, str | None]) -> Quantity:
@@ -208,10 +187,10 @@ def _known_spread(results: ResultColumns, quantity: Quantity, sized: dict[Hashab
     return {}
 
 
-def _assumed_spreads(
+def _rival_spreads(
     draft: Draft, results: ResultColumns, estimate: Hashable, sized: dict[Hashable, str | None]
 ) -> Labelled:
-    """The columns that only have the size of an SE or a variance. Several make a method each."""
+    """Several columns that only have the size of an SE make a method each. One alone is asked about as a leftover."""
     table, keys = draft.table, draft.keys
     options = [name for name in sized if not (names.is_score(name) or names.quantity_words(name))]
     options = [name for name in options if not relations.error_measure(table, name, estimate, None, keys)]
@@ -220,18 +199,13 @@ def _assumed_spreads(
         return {}
     fitting = [name for name in options if relations.share_valid(table, name, role) == 1 or sized[name] == role]
     fitting = [name for name in fitting if relations.misfit(table, name, role, estimate, keys) < _SIBLING_FITS]
-    if len(fitting) > 1 and draft.stated.layout != "long":
-        labels = labels_of(fitting, results.spaced)
-        uses = [Use(name, role, Level(None, label)) for name, label in zip(fitting, labels, strict=True)]
-        answers = [Answer.giving("Yes, each makes a method", uses)]
-        answers += [Answer.role(f"Only {name!r} is", role, name) for name in fitting[:_SEVERAL]]
-        asked = f"Are {quoted(fitting)} {ROLES[role].noun}s of {estimate!r}?"
-    else:
-        labels, fitting = [""], [name for name in fitting if sized[name] == role][:1]
-        answers, asked = (
-            [Answer.role("Yes", role, *fitting)],
-            f"Is {fitting[0]!r} the {ROLES[role].noun} of {estimate!r}?",
-        )
+    if len(fitting) < 2 or draft.stated.layout == "long":
+        return {}
+    labels = labels_of(fitting, results.spaced)
+    uses = [Use(name, role, Level(None, label)) for name, label in zip(fitting, labels, strict=True)]
+    answers = [Answer.giving("Yes, each makes a method", uses)]
+    answers += [Answer.role(f"Only {name!r} is", role, name) for name in fitting[:_SEVERAL]]
+    asked = f"Are {quoted(fitting)} {ROLES[role].noun}s of {estimate!r}?"
     answers += [
         Answer.role("No, only average it", "extras", *fitting),
         Answer.role("No, leave it out", UNUSED, *fitting),

@@ -8,7 +8,7 @@ import numpy as np
 
 from simdash import column_names as names
 from simdash.guessing.profile import relations
-from simdash.guessing.profile.table import FEW_LEVELS, Table, without
+from simdash.guessing.profile.table import FEW_LEVELS, Table
 from simdash.preparing import criterion_names as known
 from simdash.preparing.patterns import BOUNDARY
 
@@ -23,10 +23,8 @@ _QUALIFIERS = re.compile(
 _SPREAD_OF = re.compile(r".+[\W_](se|sd|var|min|max|iqr|q\d+)", re.IGNORECASE)
 _FILLERS = frozenset({"est", "estimate", "ci", "hat", "of", "for"})
 _SEPARATORS = "_. -:"
-#: Two columns have much the same values within this many sds, and from this correlation on.
-_SAME = 0.5
-#: One measure differs in size between methods by at most these factors: if they are named as methods, and if not.
-_NAMED_ALIKE, _UNNAMED_ALIKE = 100, 3
+#: One measure differs in size between methods by at most this factor.
+_ALIKE = 100
 _FEWEST_UNNAMED = 3
 
 
@@ -100,13 +98,7 @@ def _agreeing(families: dict[Template, Family]) -> dict[Template, Family]:
         own = {}
         for level, name in family.items():
             shorter = [level[at:] if template[0] else level[:-at] for at in range(1, len(level))]
-            if _is_cut_cleanly(template, level):
-                extends = any(
-                    support[other] > support[level] and _ends_a_word(level, other, template) for other in shorter
-                )
-            else:
-                extends = any(other in clean for other in shorter)
-            if not extends:
+            if _is_cut_cleanly(template, level) or clean.isdisjoint(shorter):
                 own[level] = name
         # One family alone is enough only where its names are cut cleanly and leave no doubt.
         is_plain = all(_is_cut_cleanly(template, level) for level in own) and not {"mean", "median"} & own.keys()
@@ -115,10 +107,6 @@ def _agreeing(families: dict[Template, Family]) -> dict[Template, Family]:
         ):
             kept[template] = own
     return kept
-
-
-def _ends_a_word(level: str, other: str, template: Template) -> bool:
-    return not (level[-len(other) - 1] if template[0] else level[len(other)]).isalnum()
 
 
 def _is_cut_cleanly(template: Template, level: str) -> bool:
@@ -179,14 +167,7 @@ def score_families(table: Table, columns: Sequence[Hashable]) -> dict[Template, 
     named = {each: family for each, family in families_of(columns).items() if names.is_about_the_fit(title_of(each))}
     scores = [family for each, family in named.items() if _are_levels(family) and not names.is_cost(title_of(each))]
     largest = max(scores, key=lambda family: (len(family), -len("".join(family))), default={})
-    found = {each: family for each, family in named.items() if family.keys() == largest.keys()}
-    # If a column with another name has much the same values, the shared word is no score's name.
-    others = without(columns, *(name for family in found.values() for name in family.values()))
-    for name in [name for name in others if not table.is_whole(name)][:FEW_LEVELS]:
-        for own in list(largest.values())[:_FEWEST_UNNAMED]:
-            if relations.distance(table, name, own, ()) < _SAME < relations.agreement(table, name, own, ()):
-                return {}
-    return found
+    return {each: family for each, family in named.items() if family.keys() == largest.keys()}
 
 
 def method_families(table: Table, columns: Sequence[Hashable]) -> dict[Template, Family]:
@@ -201,7 +182,7 @@ def method_families(table: Table, columns: Sequence[Hashable]) -> dict[Template,
         are_rates = all(relations.share_valid(table, name, "p_value") == 1 for name in family.values())
         is_named |= are_rates and len(family) >= _FEWEST_UNNAMED and len(names.words(title_of(template))) > 1
         has_role = any(names.result_role(level) not in (None, "p_value", "estimate") for level in family)
-        if _are_levels(family) and not has_role and _are_alike(table, list(family.values()), is_named):
+        if is_named and _are_levels(family) and not has_role and _are_of_one_size(table, list(family.values())):
             found = {template: family}
             if any(template):
                 found |= _sharing_levels(texts, found)
@@ -211,15 +192,8 @@ def method_families(table: Table, columns: Sequence[Hashable]) -> dict[Template,
     return {}
 
 
-def _are_alike(table: Table, columns: Sequence[str], is_named: bool) -> bool:
-    """Whether the columns are of one size and, unless their names are those of methods, rise and fall together."""
+def _are_of_one_size(table: Table, columns: Sequence[str]) -> bool:
     if not all(len(table.finite(name)) for name in columns):
         return False
     sizes = [float(np.abs(table.finite(name)).mean()) for name in columns]
-    if is_named:
-        return max(sizes) <= _NAMED_ALIKE * min(sizes)
-    if len(columns) < _FEWEST_UNNAMED or max(sizes) > _UNNAMED_ALIKE * min(sizes):
-        return False
-    return all(
-        relations.correlation(table.numbers(columns[0]), table.numbers(name)) > relations.CLOSE for name in columns[1:]
-    )
+    return max(sizes) <= _ALIKE * min(sizes)

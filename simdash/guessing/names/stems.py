@@ -29,7 +29,7 @@ class _Cut:
 
 def spaced(columns: Sequence[Hashable]) -> dict[Hashable, str]:
     """Each name with its word for a role set apart: 'sebeta_1' -> 'se beta_1', where `beta_1` is a word of its own."""
-    texts = _with_last_b({name: str(name) for name in columns})
+    texts = {name: str(name) for name in columns}
     cuts = {name: cut for name, text in texts.items() if (cut := _cut(text))}
     whole = {text.lower() for text in texts.values()}
     estimated = [cut.rest for cut in cuts.values() if cut.stem == "est"]
@@ -52,15 +52,6 @@ def spaced(columns: Sequence[Hashable]) -> dict[Hashable, str]:
         if text[:1] == "b" and text[1:] in have_ses and names.result_role(text) is None:
             texts[name] = f"b {text[1:]}"
             texts |= {other: cut.spaced for other, cut in cuts.items() if cut.rest == text[1:]}
-    return texts
-
-
-def _with_last_b(texts: dict[Hashable, str]) -> dict[Hashable, str]:
-    """A last `b` is an estimate, unless there is a method `a` as well."""
-    for joint in "_.":
-        ending = [name for name, text in texts.items() if text.endswith(f"{joint}b") and not names.result_role(text)]
-        if len(ending) > 1 and not any(text.endswith(f"{joint}a") for text in texts.values()):
-            texts |= {name: f"{texts[name][:-1]}est" for name in ending}
     return texts
 
 

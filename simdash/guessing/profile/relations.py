@@ -139,12 +139,6 @@ def role_by_size(table: Table, name: Hashable, estimate: Hashable, keys: Keys, t
     return "variance" if as_variance < _FITS and as_se > _MISFITS else None
 
 
-def is_skewed_as_a_ratio(table: Table, name: Hashable, keys: Keys) -> bool:
-    """Whether, within cells, the logarithms of a positive column are more symmetric than the column."""
-    relative = pd.Series(table.numbers(name) / centres(table, table.numbers(name), keys))
-    return bool(abs(np.log(relative).skew()) < relative.skew())
-
-
 def is_se_of_logarithm(table: Table, se: Hashable, estimate: Hashable, keys: Keys) -> bool:
     """Whether, where the ratios are far from 1, the SE fits their logarithms and not themselves."""
     values = table.numbers(estimate)
@@ -214,11 +208,6 @@ def error_measure(table: Table, name: Hashable, estimate: Hashable, true: Hashab
             if len(first) >= LEAST_PAIRS and are_equal(apart, nearer):
                 return measure
     return None
-
-
-def is_shift_of(table: Table, name: Hashable, other: Hashable, keys: Keys) -> bool:
-    """Whether, within each cell, the column is the other plus a constant, as an error is its estimate."""
-    return are_equal(_steps(table, table.numbers(name), keys), _steps(table, table.numbers(other), keys))
 
 
 @remembered
