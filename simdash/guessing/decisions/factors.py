@@ -232,7 +232,8 @@ def _ask_about_counters(draft: Draft) -> None:
     table, keys, numbers = draft.table, draft.keys, draft.named("replicate")
     for name in without(draft.named("by"), *draft.stated.reading.columns("by", "true"), *factors_of_run(table) or ()):
         is_unround = _is_derived(table, name)[0] and not (names.is_factor(name) or splits.is_ladder(table, name))
-        is_bare = is_unround or kinds.is_unnamed_counter(table, name)
+        counts_time = table.is_counter(name) and names.is_cost(name)  # a `time` of 1, 2, 3 may number batches too
+        is_bare = is_unround or counts_time or kinds.is_unnamed_counter(table, name)
         if not is_bare or names.has_word(name, names.PARAMETERS | {"true"}) or name in draft.asked_about:
             continue
         others = without(keys, name)
