@@ -76,13 +76,11 @@ def is_trace(table: Table, name: Hashable) -> bool:
     return len(labels) > 0 and all(map(_TRACE.fullmatch, labels))
 
 
-def is_trace_of_jobs(table: Table, name: Hashable) -> bool:
-    """Whether it holds times of day. A bare date or a path can name a scenario too."""
+def may_name_scenarios(table: Table, name: Hashable) -> bool:
+    """Whether a trace holds bare dates or paths. A time of day can only mark a job."""
     if table.sample(name).dtype.kind == "M":
-        return bool((table.sample(name).dropna() != table.sample(name).dropna().dt.normalize()).any())
-    return table.is_numeric(name) or not all(
-        re.fullmatch(_PATH, label) for label in table.labels(name)[:_LABELS_PROBED]
-    )
+        return table.sample(name).equals(table.sample(name).dt.normalize())
+    return all(re.fullmatch(_PATH, label) for label in table.labels(name)[:_LABELS_PROBED])
 
 
 @remembered

@@ -129,3 +129,13 @@ def test_a_column_among_scores_is_a_score():
 def test_rows_that_are_there_twice_do_not_make_a_result_a_factor(study):
     once = study[["est", "se"]].assign(statistic=study["est"] / study["se"])
     assert "statistic" not in reading_of(pd.concat([once, once], ignore_index=True)).roles.get("by", [])
+
+
+@pytest.mark.parametrize(
+    ("name", "beside", "is_asked"),
+    [("tau2", {}, False), ("tau2", {"true_tau2": 0.05}, True), ("sample_att", {}, True)],
+)
+def test_a_further_parameter_is_asked_about_only_if_it_could_be_judged_or_be_the_truth(name, beside, is_asked):
+    further = {name: np.random.default_rng(1).gamma(5, 0.01, 300)}
+    data = fits().rename(columns={"beta_hat": "estimate"}).assign(**further, **beside)
+    assert any(name in columns for columns in reading_of(data).asked) == is_asked

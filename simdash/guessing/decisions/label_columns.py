@@ -108,8 +108,8 @@ def decide_by_levels(draft: Draft) -> None:
     for name in _may_be_methods(draft) if draft.stated.is_open("method") else ():
         shares_data = _data_shared(draft, name) > _SAME_DATA
         if draft.has_methods_in_rows:
-            if (shares_data or names.has_word(name, _OF_THE_ANALYSIS)) and name not in draft.asked_about:
-                _ask_if_part(draft, name, _SHARED if shares_data else "Its name speaks of the analysis.")
+            if shares_data and name not in draft.asked_about:
+                _ask_if_part(draft, name, _SHARED)
         elif (is_named := names.are_methods(draft.table.labels(name))) or shares_data:
             draft.take_back([Use(name, "by"), *draft.reading.having("method")])
             draft.give_role("method", [name], "Its levels are named as methods." if is_named else _SHARED)

@@ -183,12 +183,13 @@ def against_summary(draft: Draft) -> Iterator[Sign]:
 def _against_factor(table: Table, name: Hashable, size: float) -> Iterator[Sign]:
     """`size` is the number of rows that a cell would have without this column."""
     numbers_rows = f"{name!r} only numbers {size:,.0f} rows in a cell."
+    is_place_in_list = names.words(name)[:1] == ("position",)  # as the reader of nested files names it
     if kinds.is_named_id(table, name):
         weight = DOUBT
         if names.is_surely_replicate(name):
             weight = GROUNDS + HINT if table.levels(name) >= HANDFUL else GROUNDS
         yield Sign(_by_size(weight, size), numbers_rows, (name,))
-    elif names.words(name)[:1] == ("position",) and size >= HANDFUL and not any(map(_criterion_in, table.columns)):
+    elif is_place_in_list and size >= HANDFUL and not any(map(_criterion_in, table.columns)):
         yield Sign(_by_size(GROUNDS, size), numbers_rows, (name,))
     elif kinds.grade_of(table, name) == Grade.LOOSE:
         yield Sign(_by_size(DOUBT, size), f"{name!r} would be a factor, and its values look like results.", (name,))

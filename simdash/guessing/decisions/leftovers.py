@@ -86,7 +86,7 @@ def _why_a_factor(draft: Draft, name: Hashable) -> str:
         return EXPLAINS_RESULTS
     if table.levels(name) > FEW_LEVELS or kinds.stands_for_batch(table, name) or kinds.is_named_id(table, name):
         return ""
-    if kinds.is_trace(table, name) and not kinds.is_trace_of_jobs(table, name):
+    if kinds.is_trace(table, name) and kinds.may_name_scenarios(table, name):
         return "It has a few values, as a factor has."
     return "Its values look like settings." if is_chosen and not names.is_about_the_fit(name) else ""
 
@@ -125,7 +125,20 @@ def _why_harmless(draft: Draft, name: Hashable, quantities: Sequence[Quantity]) 
         return "It is a test statistic or a diagnostic of the fit."
     if not table.is_numeric(name):
         return "It holds text that differs from row to row." if table.levels(name) > MANY_LEVELS else ""
+    if len(quantities) == 1 and _is_nuisance(draft, name, quantities[0]):
+        return "It is a further parameter of the fit, with no SE or true value to judge it by."
     return next(filter(None, (_how_derived(draft, name, each) for each in quantities)), "")
+
+
+def _is_nuisance(draft: Draft, name: Hashable, quantity: Quantity) -> bool:
+    """A lone `tau2`, beside a plain `estimate` and its SE, is not what the study is about."""
+    parameter = set(names.quantity_words(name))
+    may_be_target = names.has_word(name, names.PARAMETERS | names.TRUTH_HINTS)  # `sample_att` may be the true value
+    if not parameter or may_be_target or names.result_role(name) not in (None, "estimate"):
+        return False
+    is_plain_study = not names.subject(quantity["estimate"]) and "se" in quantity
+    has_relatives = any(parameter & set(names.quantity_words(other)) for other in without(draft.table.columns, name))
+    return is_plain_study and not has_relatives and not _is_rival(draft, name, quantity["estimate"])
 
 
 def why_always_harmless(table: Table, name: Hashable) -> str:

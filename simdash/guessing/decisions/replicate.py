@@ -9,14 +9,13 @@ from simdash import limits
 from simdash.common.codes import count
 from simdash.guessing import column_kinds as kinds
 from simdash.guessing.column_kinds import Grade
-from simdash.guessing.draft import Answer, Draft, Weight, quoted
+from simdash.guessing.draft import Draft, quoted
 from simdash.guessing.profile import splits
 from simdash.guessing.profile.table import MANY_LEVELS, Keys, Table, without
 from simdash.preparing import criterion_names
 from simdash.preparing.wide import numbering_name
-from simdash.roles import UNUSED
 
-#: An unnamed count must run this far to number replicates, and doubtful factors must leave this many in a cell.
+#: An unnamed count must run this far to number replicates.
 _FEWEST_REPLICATES = 5
 _MOST_LEVELS = 2 * MANY_LEVELS
 
@@ -89,7 +88,8 @@ def _add_needed(draft: Draft, left: Sequence[Hashable], number: Keys) -> bool:
     spare = [name for name in without(left, *number) if table.levels(name) <= _MOST_LEVELS]
     spare = [name for name in spare if splits.can_split(table, name, ()) and kinds.may_be_factor(table, name)]
     needed: Keys = ()
-    for name in sorted(kinds.by_grade(table, spare, Grade.LOOSE), key=follows_from_others):
+    # Enough results together tell any rows apart, so columns that could be results are left to be asked about.
+    for name in sorted(kinds.by_grade(table, spare, Grade.NUMBERING), key=follows_from_others):
         if not table.is_determined(name, (*keys, *needed, *number)):
             needed += (name,)
         if table.is_unique((*keys, *needed, *number)):
@@ -99,16 +99,9 @@ def _add_needed(draft: Draft, left: Sequence[Hashable], number: Keys) -> bool:
     for name in reversed(needed):
         if table.is_unique((*keys, *without(needed, name), *number)):
             needed = without(needed, name)
-    # Enough results together tell any rows apart, but then leave hardly a replicate in each cell.
-    loose = [name for name in needed if kinds.grade_of(table, name) == Grade.LOOSE]
-    leaves_too_few = bool(loose) and table.rows_per_cell((*keys, *needed)) < _FEWEST_REPLICATES
-    if leaves_too_few or not is_within_limit(table, (*keys, *needed)):
+    if not is_within_limit(table, (*keys, *needed)):
         return False
-    why = f"Without it, {quoted(number)} would repeat within a cell."
-    draft.give_role("by", needed, why)
-    for name in loose:
-        answers = [Answer.role("A factor", "by", name), Answer.role("No, pool its levels", UNUSED, name)]
-        draft.ask(Weight.CELLS, [name], f"Is {name!r} a design factor?", why, answers)
+    draft.give_role("by", needed, f"Without it, {quoted(number)} would repeat within a cell.")
     return True
 
 

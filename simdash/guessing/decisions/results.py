@@ -118,15 +118,14 @@ def _as_results(columns: Sequence[Hashable], labels: Sequence[str], role: str) -
 def _role_of_unnamed(results: ResultColumns, columns: Sequence[Hashable]) -> str:
     table, keys = results.table, results.keys
     scores = list(filter(names.is_score, columns))
+    are_proportions = all(relations.share_valid(table, name, "p_value") == 1 for name in columns)
     if scores:
         # Among columns of much the same values, such a word is only part of a method's name.
         alike = any(relations.agreement(table, scores[0], n, keys) > relations.CLOSE for n in without(columns, *scores))
         if 2 * len(scores) > len(columns) or not alike:
             return "extras"
-    elif all(relations.share_valid(table, name, "p_value") == 1 for name in columns):
-        is_uniform = any(relations.is_uniform_somewhere(table, name, keys) for name in columns)
-        if is_uniform and any(relations.may_be_p_values(table, name) for name in columns):
-            return "p_value"
+    elif are_proportions and any(relations.may_be_p_values(table, name) for name in columns):
+        return "p_value"
     sds = np.sort([relations.sd_in_cells(table, name, keys) for name in columns])
     widest = sds[-2] if len(sds) >= _SEVERAL else sds[-1]
     has_truths = sum(names.result_role(name) == "true" for name in table.columns) >= len(columns)

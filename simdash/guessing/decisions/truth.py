@@ -178,9 +178,7 @@ class _Truths:
             name = self.by_words.get(about)
             if name is not None and (is_hatted or (name in self.settings and (label or len(estimates) > 1))):
                 return name
-        runs = (shared[start:end] for start in (0, 1) for end in (len(shared), len(shared) - 1))  # true_x, sample_x
-        named = next(filter(None, (self.by_subject.get(frozenset(run)) for run in runs if run)), [])
-        return named[0] if label and len(named) == 1 else None
+        return None
 
     def _general(self, estimates: Sequence[Hashable]) -> list[Hashable]:
         """The named columns that all these estimates could share. `true_sd` is the truth about something else."""

@@ -34,7 +34,6 @@ _CENTRED, _FAR, _MOST_CELLS = 0.4, 2, 0.6
 _UNRELATED, _BARELY_RELATED = 0.15, 0.25
 #: Some p-value comes as near 0 as this, or as this many times the gap that uniform ones leave.
 _SMALL_P, _GAPS = 0.02, 5
-_KOLMOGOROV_AT_ONE_PERCENT = 1.63
 #: A cell's median may miss the truth by half an sd, or three standard errors, and by so much of the truth's range.
 _SDS_OFF, _ERRORS_OFF, _RANGE_OFF = 0.5, 3, (0.05, 0.15)
 
@@ -278,18 +277,6 @@ def may_be_p_values(table: Table, name: Hashable) -> bool:
     """Estimates of a proportion lie in 0 to 1 too, but do not come as near 0 as some p-value does."""
     values = table.finite(name)
     return share_valid(table, name, "p_value") == 1 and values.min() <= max(_SMALL_P, _GAPS / len(values))
-
-
-@remembered
-def is_uniform_somewhere(table: Table, name: Hashable, keys: Keys) -> bool:
-    """Whether the column is spread evenly over 0 to 1 in some cell, as p-values are under the null."""
-    if table.levels(name) < FEW_LEVELS:
-        return False  # a share of a few things
-    by_cell = pd.Series(table.numbers(name)).groupby(table.cells(keys))
-    size = by_cell.transform("count")
-    gap = (by_cell.rank() / size - table.numbers(name)).abs() * np.sqrt(size)
-    can_tell = size >= _ROWS_FOR_A_TEST
-    return bool((gap[can_tell].groupby(table.cells(keys)[can_tell]).max() < _KOLMOGOROV_AT_ONE_PERCENT).any())
 
 
 @remembered
