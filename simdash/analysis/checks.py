@@ -12,8 +12,10 @@ from simdash.analysis.repeated_replicates import DOUBTFUL, REPEATED
 from simdash.analysis.suspect_replicates import FAR_OUT_IQRS, LEAST_FOR_LEVERAGE, screen
 from simdash.common.rounding import decimals_for, with_mcse
 from simdash.common.wording import counted, listed, span
+from simdash.engine.design import FULL
 from simdash.engine.groups import Floats, Mask
 from simdash.engine.results import Results
+from simdash.engine.shared_draws import Draws
 from simdash.engine.study import SHARED_NOTE
 from simdash.engine.targets import AT_LEAST, AT_MOST, EXACTLY
 
@@ -140,8 +142,9 @@ class _Checker:
             return
 
         def say(own: Mask, worst: int, extent: str) -> str:
-            total = (scores.value * scores.replicates)[own].sum()
-            subject = counted(round(total), "replicate") if np.isfinite(total) else "replicates"
+            total = (scores.value * self.results.row_counts())[own].sum()
+            noun = "row" if self.results.is_nested else "replicate"
+            subject = counted(round(total), noun) if np.isfinite(total) else "replicates"
             return f"{subject} failed in {extent}; the worst rate is {scores.value[worst]:.1%}"
 
         yield from self._grouped(
@@ -174,28 +177,24 @@ class _Checker:
             yield CheckResult("missing_rule", "ok", "No rule for failed replicates moves a value by more than chance.")
 
     def design(self) -> Iterator[CheckResult]:
-        cells = self.cells
-        methods = len(cells.combinations(cells.method)[1])
-        short = cells.scenarios.counts < methods
-        possible = int(np.prod([float(cells.level_count(name)) for name in cells.scenario_names]))
-        if short.any():
+        cells, design = self.cells, self.results.design
+        short = cells.scenarios.counts < len(cells.combinations(cells.method)[1])
+        if design.absent:
             first = int(cells.scenarios.starts[short.argmax()])
             message = (
                 f"Some method is missing from {counted(int(short.sum()), 'scenario')}, the first at "
                 f"{cells.describe(first, cells.scenario_names)}."
             )
             yield CheckResult("missing_cells", "warning", message, first, int(short.sum()))
-        if len(cells.scenarios) < possible:
-            yield CheckResult(
-                "missing_cells",
-                "info",
-                f"The design has {len(cells.scenarios):,} of the {possible:,} combinations of its factors.",
-            )
-        elif not short.any():
+        if design.kind != FULL or design.of_some_methods:
+            yield CheckResult("missing_cells", "info", f"The design has {design}")
+        elif not design.absent:
             yield CheckResult("missing_cells", "ok", "Every method ran in every combination of the factors.")
+        if self.results.settings and self.results.draws is Draws.UNTESTED:
+            yield _skipped("shared_draws", "shared draws", "the scenarios have too few replicate numbers in common")
         if self.results.shares_draws:
             yield CheckResult("shared_draws", "info", SHARED_NOTE)
-        rows = self.screened.get("rows", self.results.score(next(iter(self.results.criteria))).replicates)
+        rows = self.results.row_counts()
         if np.isnan(rows).any():
             yield _skipped("unequal_cells", "unequal cells", "the numbers of replicates are not given")
         elif rows.min() < rows.max():
@@ -273,7 +272,7 @@ class _Checker:
             yield CheckResult("true_varies", "ok", "The true value is constant within each cell.")
 
     def _not_run(self, check: str, subject: str, needs: str) -> CheckResult:
-        return _skipped(check, subject, f"it needs {needs}" if self.screened else _NEEDS_REPLICATES)
+        return _skipped(check, subject, f"it needs {needs}" if self.results.settings else _NEEDS_REPLICATES)
 
     def _skew(self) -> Iterator[CheckResult]:
         for name, noun in (("skewed estimates", "estimates"), ("skewed ses", "standard errors")):
@@ -292,7 +291,7 @@ class _Checker:
         share = self.screened.get("top share")
         if share is not None:
             share = np.where((self.screened["skewed estimates"] > 0) & (self.screened["wild estimates"] == 0), 0, share)
-        if share is None or self.screened["rows"].max() < LEAST_FOR_LEVERAGE:
+        if share is None or self.results.row_counts().max() < LEAST_FOR_LEVERAGE:
             yield self._not_run(
                 "few_replicates", "criteria driven by a few replicates", f"{LEAST_FOR_LEVERAGE} estimates in a cell"
             )

@@ -1,7 +1,7 @@
 """Error rates and power across the estimands of a replicate, which make a family of tests."""
 
 from collections.abc import Hashable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,23 +40,37 @@ CRITERIA = (
 # fmt: on
 
 
+@dataclass(frozen=True, eq=False)
+class _Tests:
+    alpha: float
+    #: The key of the error rate that the adjustment is meant to hold.
+    controlled: str
+    #: For each family.
+    has_true_null: Mask
+    #: Sentences, each with its topic.
+    cautions: list[tuple[str, str]]
+
+
 class Families(Study):
     """A study with a row for each family."""
 
-    def __init__(self, data: pd.DataFrame, settings: Settings, alpha: float, cautions: list[tuple[str, str]]) -> None:
+    def __init__(self, data: pd.DataFrame, settings: Settings, tests: _Tests) -> None:
         super().__init__(data, settings)
-        self._alpha, self._cautions = alpha, cautions
+        self._tests, alpha = tests, tests.alpha
         criteria = {}
         for each, column in zip(CRITERIA, settings.extras, strict=True):
             own = self.criteria[f"mean:{column}"]
             compute = formulas.extra(own.key, each.is_rate)
             criteria[each.key] = replace(each, needs=own.needs, compute=compute, target=each.target or alpha)
         self.criteria = criteria | {"failure_rate": self.criteria["failure_rate"]}
-        for sentence, topic in cautions:
+        for sentence, topic in tests.cautions:
             self.own_notes.add(sentence, topic)
 
     def _with_settings(self, settings: Settings) -> "Families":
-        return Families(self.data, settings, self._alpha, self._cautions)
+        return Families(self.data, settings, self._tests)
+
+    def size_checks(self, key: str) -> tuple[str, Mask]:
+        return self._tests.controlled, self.rows.groups.sum(self._tests.has_true_null[self.order]) > 0
 
     def unavailable(self, key: str) -> str | None:
         return None
@@ -104,11 +118,14 @@ def families(results: Results, adjust: str | None = None, alpha: float | None = 
 
     table = pd.DataFrame({name: cells[name].take(cell[lead]).values() for name in (*by, *cells.method)})
     replicate = list(settings.replicate) or [free_name("replicate", set(table.columns))]
-    table[replicate] = ids.iloc[lead].reset_index(drop=True).set_axis(replicate, axis="columns")
+    row_ids = [*replicate, *settings.within]
+    table[row_ids] = ids.iloc[lead].reset_index(drop=True).set_axis(row_ids, axis="columns")
     extras = [free_name(each.key, set(table.columns)) for each in CRITERIA]
     for name, values in zip(extras, _outcomes(rejected, is_null == 1, groups), strict=True):
         table[name] = np.where(is_whole, values, np.nan)
-    kept = {name: getattr(settings, name) for name in ("method", "reference", "mc_level", "resamples", "seed")}
+    kept = {
+        name: getattr(settings, name) for name in ("method", "within", "reference", "mc_level", "resamples", "seed")
+    }
     own = Settings.of(
         extras=extras,
         targets={extras[0]: "low"},
@@ -118,7 +135,8 @@ def families(results: Results, adjust: str | None = None, alpha: float | None = 
         **kept,
     )
     cautions = _cautions(results, key, by, adjust, alpha, sizes, is_whole)
-    found = Families(table, own, alpha, cautions)
+    controlled = "false_discovery_rate" if adjust == "bh" else "familywise_error"
+    found = Families(table, own, _Tests(alpha, controlled, groups.sum(is_null == 1) > 0, cautions))
     found.mark_provisional(results.provisional)
     return found
 
@@ -139,8 +157,8 @@ def _tests(study: Study, cells: slice, _: Ints, alpha: float, as_p_values: bool)
     block, need = study.block(cells), "p_values" if as_p_values else "test"
     sample, outcome = block.using(need), np.full(block.rows.groups.size, np.nan)
     outcome[block.usable(need)] = p_values(sample) if as_p_values else sample.rejects(alpha)
-    if replicate := list(study.settings.replicate):
-        ids = study.data[replicate].iloc[study.order[study.rows.span(cells)]]
+    if row_ids := list(study.settings.row_ids):
+        ids = study.data[row_ids].iloc[study.order[study.rows.span(cells)]]
     else:
         ids = pd.DataFrame({"replicate": block.rows.groups.positions + 1})
     is_null = np.where(np.isnan(block.rows["true"]), np.nan, null_rows(block.rows, study.settings)[0])

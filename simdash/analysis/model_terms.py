@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from simdash.common.wording import counted
+from simdash.common.wording import counted, listed
 from simdash.engine.cells import Cells
+from simdash.engine.design import Design
 from simdash.engine.groups import Ints
 from simdash.engine.results import Results, Scores
 from simdash.engine.settings import checked_count
 from simdash.errors import SimdashError
 
 Term = tuple[Hashable, ...]
+_UNLIKE_SCALES = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,21 +36,56 @@ class Columns:
 def defined_cells(results: Results, key: str) -> tuple[Cells, Scores, list[str], Ints]:
     """The cells in which a criterion has a value, with a note on the others, and their numbers."""
     scores, label = results.score(key), results.criteria[key].label
-    kept = np.flatnonzero(~np.isnan(scores.value))
+    kept = np.flatnonzero(np.isfinite(scores.value))
     cells = results.cells.take(kept)
     if not len(kept) or not cells.varying(cells.factors):
         raise SimdashError(
             f"A model needs {label} at two levels of some factor or method; it has a value in "
             f"{counted(len(kept), 'cell')}."
         )
-    lost = len(results.cells) - len(kept)
-    notes = [f"{label} is undefined in {counted(lost, 'cell')}, left out of the model."] if lost else []
+    lost, what = (
+        len(results.cells) - len(kept),
+        "undefined or infinite" if np.isinf(scores.value).any() else "undefined",
+    )
+    notes = [f"{label} is {what} in {counted(lost, 'cell')}, left out of the model."] if lost else []
+    notes += _on_the_design(cells) + _on_scales(results, key, kept)
     return cells, scores.take(kept), notes, kept
+
+
+def _on_the_design(cells: Cells) -> list[str]:
+    """What no model of these cells can separate."""
+    design = Design.of(cells)
+    said = [f"{sentence[:-1]}, so their effects cannot be separated." for sentence in design.entangled]
+    said += [
+        f"The factor {name} varies only for {listed(own)}, so its effect cannot be separated from the method's."
+        for name, own in design.of_some_methods.items()
+    ]
+    if design.base:
+        said.append(f"The factors {listed(design.base)} were varied one at a time, so their interactions are unknown.")
+    return said
+
+
+def _on_scales(results: Results, key: str, kept: Ints) -> list[str]:
+    """An estimand whose values vary far more than another's makes up the whole model."""
+    cells, scores = results.cells.take(kept), results.score(key).take(kept)
+    if results.criteria[key].is_rate or not cells.varying(cells.estimand):
+        return []
+    estimand, first = cells.combinations(cells.estimand)
+    count = np.bincount(estimand)
+    deviations = scores.value - (np.bincount(estimand, scores.value) / count)[estimand]
+    spread = np.sqrt(np.bincount(estimand, deviations**2 + np.nan_to_num(scores.mcse) ** 2) / count)
+    if not spread.max() > _UNLIKE_SCALES * spread.min():
+        return []
+    wide, narrow = (cells.describe(first[at], cells.estimand) for at in (spread.argmax(), spread.argmin()))
+    return [
+        f"The estimands are on unlike scales: {wide} rules this model, and {narrow} hardly counts. Filter to one "
+        "estimand, or choose a criterion that has no unit."
+    ]
 
 
 def joins_scenarios(results: Results) -> bool:
     """Whether a replicate's number ties cells of different scenarios together. Estimands come from the same data."""
-    return results.shares_draws or bool(results.cells.varying(results.cells.estimand))
+    return results.joins_draws or bool(results.cells.varying(results.cells.estimand))
 
 
 def model_terms(cells: Cells, order: int, degree: int, most_columns: int) -> dict[Term, Columns]:

@@ -1,6 +1,6 @@
 """Which cells miss a target by more than Monte Carlo error explains, with false alarms kept rare."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import betainc, stdtr
@@ -57,11 +57,22 @@ def binomial_tails(scores: Scores, target: Floats | float) -> tuple[Floats, Floa
 def _p_values(results: Results, key: str) -> Floats:
     if results.criteria[key].is_rate:
         low, high = binomial_tails(results.score(key), results.targets(key))
+        if results.is_nested:
+            low, high = _tails_of_few_replicates(results, key, low, high)
     else:
         t, df = _studentized(results, key)
         low, high = stdtr(df, t), stdtr(df, -t)
     side = results.sides(key)
     return 2 * np.select([side == AT_MOST, side == AT_LEAST], [high, low], np.minimum(low, high))
+
+
+def _tails_of_few_replicates(results: Results, key: str, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The MCSE of a rate over clustered rows is itself uncertain, and far too small if the bad replicates are rare."""
+    scores, target = results.score(key), results.targets(key)
+    t, df = _studentized(results, key)
+    rarer_below, rarer_above = binomial_tails(replace(scores, mcse=np.zeros(len(t))), target)
+    low = np.where(target < 0.5, rarer_below, np.fmax(low, stdtr(df, t)))
+    return low, np.where(target < 0.5, np.fmax(high, stdtr(df, -t)), rarer_above)
 
 
 def _studentized(results: Results, key: str) -> tuple[Floats, Floats]:

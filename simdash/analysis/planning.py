@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from simdash.analysis.comparing import versus
+from simdash.analysis.pairs import pairs_of
 from simdash.common.levels import as_tuple
 from simdash.engine import bootstrap
 from simdash.engine.groups import Floats, Groups, Ints
@@ -18,7 +18,8 @@ from simdash.engine.pairing import Reference
 from simdash.engine.results import Results, z_value
 from simdash.engine.samples import Block
 from simdash.engine.settings import checked_number
-from simdash.engine.study import Study, evaluate
+from simdash.engine.statistics import evaluate
+from simdash.engine.study import Study
 from simdash.errors import SimdashError
 
 _SHARES = (1 / 8, 1 / 4, 1 / 2, 3 / 4, 1)
@@ -150,14 +151,14 @@ def plan_separation(results: Results, key: str, methods: Any, difference: float 
     """For the paired difference of two methods to be detected: the one observed, or the one given."""
     if len(pair := as_tuple(methods)) != 2 or pair[0] == pair[1]:
         raise SimdashError(f"methods must be two different methods, not {methods!r}.")
-    first, second = (Reference.of(results.cells, as_tuple(levels), results.design).cell for levels in pair)
+    first, second = (Reference.of(results.cells, as_tuple(levels), results.all_cells).cell for levels in pair)
     cells = np.flatnonzero(second == np.arange(len(results.cells)))
-    scores = versus(results, key, first).take(cells)
+    scores = pairs_of(results, key, first).difference.take(cells)
     _require_counts(scores.replicates, scores.mcse)
     gap = scores.value if difference is None else checked_number("difference", difference, 0)
     with np.errstate(all="ignore"):
         per_replicate = scores.replicates * scores.mcse**2
-        if results.criteria[key].is_rate:
+        if results.criteria[key].is_rate and not results.is_nested:
             # Rates that differ by d disagree in a share d of the replicates at least, whatever was seen so far.
             seen = np.maximum(per_replicate + scores.value**2, 1 / scores.replicates)
             per_replicate = np.maximum(seen, np.abs(gap)) - gap**2
@@ -213,5 +214,5 @@ def resampled(scenario: Study, key: str) -> Resampled:
             for share in shares
         )
         mcse = np.array([bootstrap.bootstrap_mcses(values, each, size)[0][0] for each in batches])
-        mcse[:, statistic.groups.k < 2] = np.nan
-        return Resampled(np.outer(shares, statistic.groups.k), mcse, statistic.mcse())
+        mcse[:, statistic.replicates < 2] = np.nan
+        return Resampled(np.outer(shares, statistic.replicates), mcse, statistic.mcse())

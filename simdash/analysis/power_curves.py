@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.optimize import isotonic_regression
 from scipy.special import chdtrc, ndtr, ndtri
 
-from simdash.analysis.power import effect_factor
+from simdash.analysis.size_checks import effect_factor
 from simdash.common import progress
 from simdash.engine.groups import Floats, Ints
 from simdash.engine.mcse_formulas import wilson

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.linalg import qr, solve_triangular
 from scipy.special import chdtrc, stdtr, stdtrit
 
+from simdash.analysis.averaging import UNTESTED_CAUTION
 from simdash.analysis.model_terms import defined_cells, joins_scenarios, model_terms
 from simdash.analysis.regression_errors import clustered, monte_carlo
 from simdash.common.wording import counted, listed
@@ -15,6 +16,7 @@ from simdash.engine.criterion import Criterion
 from simdash.engine.groups import Floats, Groups
 from simdash.engine.results import Results, Scores
 from simdash.engine.settings import checked_choice, checked_count
+from simdash.engine.shared_draws import Draws
 from simdash.errors import SimdashError
 
 TRANSFORMS = ("none", "log", "logit")
@@ -48,9 +50,8 @@ def regress(results: Results, key: str, order: int, degree: int, weighted: bool,
     design /= scale
     pivots = np.abs(np.diag(qr(design, mode="r")[0]))
     if aliased := [label for label, pivot in zip(labels, pivots, strict=True) if pivot < 1e-8]:
-        raise SimdashError(
-            f"This design cannot tell {listed(aliased)} from the other terms. Lower the order, or drop a factor."
-        )
+        start = f"This design cannot tell {listed(aliased)} from the other terms."
+        raise SimdashError(" ".join([start, *notes, "Lower the order, or drop a factor."]))
 
     root = 1 / mcse if weighted else np.ones(len(y))
     design, outcome = design * root[:, None], y * root
@@ -67,6 +68,8 @@ def regress(results: Results, key: str, order: int, degree: int, weighted: bool,
             )
             shared = ", with the draws that the scenarios share" if results.shares_draws else ""
             notes.append(f"Standard errors are of Monte Carlo error, from the covariance of the cells{shared}.")
+            if results.draws is Draws.UNTESTED:
+                notes.append(UNTESTED_CAUTION)
             if misfits:
                 notes.append(
                     "The cells differ from the model by more than Monte Carlo error, so the coefficients describe "

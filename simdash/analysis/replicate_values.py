@@ -8,11 +8,12 @@ import pandas as pd
 from scipy.special import stdtr
 
 from simdash.common.levels import level_label
-from simdash.engine.groups import Floats, Groups, Ints, Mask
+from simdash.engine.groups import Floats, Groups, Ints, Mask, NestedGroups
 from simdash.engine.pairing import Reference
 from simdash.engine.results import Scores
 from simdash.engine.samples import Block, Sample
-from simdash.engine.study import Study, evaluate
+from simdash.engine.statistics import evaluate
+from simdash.engine.study import Study
 
 _QUANTITY_NEEDS = {"estimate": ("estimate",), "error": ("estimate", "true"), "se": ("se",)}
 _EXTREMES = 10
@@ -66,7 +67,7 @@ class Replicates:
     def ids(self) -> pd.DataFrame:
         """The replicate columns; without any, the rows' numbers in the data, from 1."""
         original = self.scenario.order[self.rows]
-        if names := list(self.scenario.settings.replicate):
+        if names := list(self.scenario.settings.row_ids):
             return self.scenario.data[names].iloc[original].reset_index(drop=True)
         return pd.DataFrame({"row": self.scenario.row_numbers(original)})
 
@@ -141,7 +142,8 @@ def running(scenario: Study, key: str) -> Scores:
     """A criterion on ever more of the replicates: arrays of checkpoints × cells, ending at all of them."""
     criterion, groups = scenario.criteria[key], scenario.rows.groups
     whole = scenario.block(slice(0, len(groups)), paired="reference" in criterion.needs)
-    longest = int(groups.counts.max())
+    place = _places_of_replicates(whole.using().groups)
+    longest = int(place.max()) + 1
     start = min(max(10, longest // 100), longest)
     sizes = np.unique(
         np.r_[np.geomspace(start, longest, _CHECKPOINTS), np.linspace(start, longest, _CHECKPOINTS // 2)].round()
@@ -149,8 +151,15 @@ def running(scenario: Study, key: str) -> Scores:
     parts = []
     with np.errstate(all="ignore"):
         for size in sizes:
-            block = Block(whole.rows.where(groups.positions < size), scenario.settings, whole.reference_cell)
+            block = Block(whole.rows.where(place < size), scenario.settings, whole.reference_cell)
             statistic = evaluate(criterion, block)
-            parts.append((statistic.value, statistic.mcse(), statistic.groups.k))
+            parts.append((statistic.value, statistic.mcse(), statistic.replicates))
     value, mcse, count = np.array(parts).transpose(1, 0, 2)
-    return Scores.of(value, mcse, count, scenario.mc_level, count if criterion.is_rate else None)
+    return scenario.from_formula(criterion, value, mcse, count)
+
+
+def _places_of_replicates(groups: Groups) -> Ints:
+    """For each row, its replicate's place in its cell."""
+    if isinstance(groups, NestedGroups):
+        return groups.rows_of_replicates.to_rows(groups.replicates.positions)
+    return groups.positions

@@ -36,7 +36,7 @@ def _screen_part(study: Study, cells: slice, _: Ints) -> dict[str, Floats]:
     """For some whole scenarios, each cell's outliers, zero SEs, repeats and other signs of trouble, by name."""
     block = study.block(cells)
     rows, groups = block.rows, block.rows.groups
-    found: dict[str, Any] = {"rows": groups.k}
+    found: dict[str, Any] = {}
     with np.errstate(all="ignore"):
         if "estimate" in rows:
             found["wild estimates"], found["skewed estimates"] = _wild(rows["estimate"], groups)

@@ -23,6 +23,7 @@ class PlotOptions(TypedDict, total=False):
     categorical_x: bool
     limits: Sequence[float | None] | None
     bands: bool
+    common: bool
     smooth: bool
     hypothesis: Literal["any", "null", "alternative"] | None
     versus: Literal["none", "difference", "ratio"] | None

@@ -44,6 +44,7 @@ def summarize(
     method: Names = (),
     estimand: Hashable = None,
     replicate: Names = (),
+    within: Names = (),
     reference: Any = None,
     by: Names = (),
     level: float | str = 0.95,
@@ -93,6 +94,8 @@ def summarize(
         estimand: The column that names the estimand.
         replicate: The column, or columns, that identify a replicate within a scenario. Without it, methods are
             paired by the order of their rows.
+        within: Where a replicate has several rows, such as resamples of one data set, the column or columns that
+            tell them apart. Criteria then use all rows, and their MCSEs are over whole replicates.
         reference: The method that others are compared with; by default the first.
         by: The columns of the design factors.
         level: The confidence level of the intervals, or the column that holds it.

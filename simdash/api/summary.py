@@ -17,7 +17,7 @@ from simdash.analysis.checks import checks_table
 from simdash.analysis.comparing import compare
 from simdash.analysis.families import families
 from simdash.analysis.filtering import as_filters, describe_filters, select
-from simdash.analysis.head_to_head import matchups, matchups_table
+from simdash.analysis.head_to_head import matchup_cautions, matchups, matchups_table, tallies_table
 from simdash.analysis.missing_rules import sensitivity
 from simdash.analysis.planning import plan_precision, plan_separation
 from simdash.analysis.power import power_table, rejection_key
@@ -28,6 +28,7 @@ from simdash.api.overview import Overview
 from simdash.api.plot_options import PlotOptions
 from simdash.common.levels import as_tuple
 from simdash.common.wording import counted, listed
+from simdash.engine.design import Design
 from simdash.engine.results import Results
 from simdash.engine.settings import checked_count, checked_flag
 from simdash.errors import Question, SimdashError, SimdashWarning
@@ -102,6 +103,20 @@ class Summary:
         ['unused', 'by', 'se']
         """
         return self._columns()
+
+    @property
+    def design(self) -> Design:
+        """What was run. It prints as a sentence, and its `kind` is "full", "partial" or "one at a time".
+
+        `base` holds the base case of a study of one factor at a time, and is otherwise None. `aliased` lists the
+        factors that always change together, and `nested` the pairs of an inner and an outer factor. `of_some_methods`
+        has the factors that only some methods have, and `absent` how many scenarios each method lacks.
+
+        >>> import simdash
+        >>> simdash.load(simdash.example("welch", replicates=200), true="mean_diff").design
+        8 scenarios: a full grid of n2 and mean_diff.
+        """
+        return self._results.design
 
     @property
     def notes(self) -> list[str]:
@@ -339,6 +354,8 @@ class Summary:
             limits: The two ends of the value axis, either of which may be None. By default they fit the values.
             bands: Whether to draw Bradley's bands (0.5 to 1.5 and 0.9 to 1.1 times the nominal error rate) and the
                 80% power line. True by default.
+            common: Whether averages use only the scenarios that the points of a panel have in common, so that they can
+                be compared. True by default; it matters only where the design is not a full grid.
             smooth: Whether to draw a local linear smoother along a numeric x. False by default.
             hypothesis: "null" or "alternative" keeps the scenarios in which that holds, to part Type I error from
                 power. By default "any".
@@ -378,14 +395,17 @@ class Summary:
         room = Room(checked_count("width", width, 200), checked_count("height", height, 150))
         return as_layout(partial(draw, self._results, View.of(criteria=criteria, kind=kind, **view)), room)
 
-    def aggregate(self, over: Names) -> "Summary":
+    def aggregate(self, over: Names, *, common: bool = False) -> "Summary":
         """Another summary, averaged over the levels of these factors, with the MCSE of the average.
 
         Every scenario has the same weight. Criteria that are roots, such as the RMSE, are averaged as squares. The
         MCSE allows for random draws that the scenarios share, where the replicates show them.
 
         Args:
-            over: A factor, or a list of them. Methods and estimands are never averaged together.
+            over: A factor, or a list of them. Name the estimand column to average over the estimands. Methods are
+                never averaged together.
+            common: Whether to use only the scenarios that every method has. By default each method is averaged over
+                its own, with a caution if those differ.
 
         Returns:
             A `Summary` without those factors. What needs single replicates, such as a zip plot, is refused.
@@ -398,7 +418,8 @@ class Summary:
         50      0.959 (0.007)  0.959 (0.007)
         70      0.979 (0.005)  0.949 (0.008)
         """
-        return Summary(Average(self._results, as_tuple(over)), self._columns, Opening(), self._questions)
+        average = Average.of_all_methods if checked_flag("common", common) else Average
+        return Summary(average(self._results, as_tuple(over)), self._columns, Opening(), self._questions)
 
     def familywise(self, adjust: str | None = None, *, alpha: float | None = None) -> "Summary":
         """Another summary, across the estimands of each replicate, which make a family of tests.
@@ -446,7 +467,9 @@ class Summary:
 
         The verdict is "first" or "second" for the better method, or "tie" within Monte Carlo error. It is "inflated"
         where more power rests on too high a Type I error, "differs" where neither side is the better one, and
-        "undefined" where the difference has no interval. Each scenario is judged by itself, at `mc_level`.
+        "undefined" where the difference has no interval. It is "not tested" where the method that is ahead has an
+        unchecked Type I error or fails too often, or where too few replicates are common. Each scenario is judged by
+        itself, at `mc_level`, on the replicates that both methods have.
 
         Args:
             first: A method, or a list with its level of each method column.
@@ -455,7 +478,9 @@ class Summary:
 
         Returns:
             The estimand and factor columns, then `criterion` (its label), `difference`, `mcse`, `mc_lower`,
-            `mc_upper` and `verdict`.
+            `mc_upper`, `verdict` and its `reason`; then the two values `first` and `second`, and the `replicates`
+            that they rest on. `attrs` holds `tallies`: for each criterion the counts of wins and ties, and for the
+            MSE and its like the geometric mean of the ratios.
 
         >>> import simdash
         >>> summary = simdash.load(simdash.example("welch", replicates=200), true="mean_diff")
@@ -469,9 +494,8 @@ class Summary:
         """
         keys = () if criteria is None else self._results.resolve(criteria)
         made = matchups(self._results, as_tuple(first), as_tuple(second), keys)
-        return self._cautioned(
-            matchups_table(self._results, made), list(dict.fromkeys(matchup.key for matchup in made))
-        )
+        keys, table = list(dict.fromkeys(matchup.key for matchup in made)), matchups_table(self._results, made)
+        return self._cautioned(table, keys, *matchup_cautions(made), tallies=tallies_table(made))
 
     def checks(self) -> pd.DataFrame:
         """Whether the run can be trusted, worst first: `check`, `severity`, `message`, `cells`, and the worst cell.
@@ -550,7 +574,8 @@ class Summary:
         """Per method, the scenarios in which it is `best`, `tied` with the best within noise, or `worse`.
 
         The best method is the one nearest the target. Another is worse if a paired test says so at `mc_level`,
-        adjusted for all pairs of methods.
+        adjusted for all pairs of methods. A method is not ranked, and counts as `undefined`, where it has no rival, or
+        where `head_to_head` withholds a win. The `cautions` in `attrs` say why.
 
         Args:
             criterion: The key of one criterion that has a target, such as "coverage" or "mse".

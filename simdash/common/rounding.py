@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-UNDEFINED = "NA"
+UNDEFINED, INFINITE = "NA", "Inf"
 _DIGITS_WITHOUT_MCSE = 3
 
 
@@ -29,7 +29,7 @@ def decimals_for(value: NDArray[np.float64], mcse: NDArray[np.float64], digits: 
 
 
 def _places(size: NDArray[np.float64], digits: int) -> NDArray[np.intp]:
-    return (digits - 1 - np.floor(np.log10(np.where(size > 0, size, 1)))).astype(np.intp)
+    return (digits - 1 - np.floor(np.log10(np.where((size > 0) & np.isfinite(size), size, 1)))).astype(np.intp)
 
 
 def _supported_places(mcse: NDArray[np.float64]) -> NDArray[np.intp]:
@@ -38,8 +38,10 @@ def _supported_places(mcse: NDArray[np.float64]) -> NDArray[np.intp]:
 
 
 def rounded_text(number: float, decimals: int) -> str:
-    """The number to so many decimals, with an exponent if it is very large or small. "NA" unless finite."""
-    if not math.isfinite(number):
+    """The number to so many decimals, with an exponent if it is very large or small. "NA" if undefined."""
+    if math.isinf(number):
+        return INFINITE if number > 0 else f"-{INFINITE}"
+    if math.isnan(number):
         return UNDEFINED
     number = round(float(number), int(decimals)) + 0.0  # adding zero turns -0.0 into 0.0
     if -6 <= decimals <= 8 and abs(number) < 1e15:

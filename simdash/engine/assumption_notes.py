@@ -7,9 +7,9 @@ import numpy as np
 from simdash.common.levels import level_label
 from simdash.common.wording import counted, listed
 from simdash.engine.criterion import lacking
-from simdash.engine.notes import CHANGED, INTERVALS, TESTS, Notes
+from simdash.engine.notes import CHANGED, EVERY, INTERVALS, TESTS, Notes
 from simdash.engine.rows import Rows
-from simdash.engine.samples import Block, Sample
+from simdash.engine.samples import Block, Sample, one_sided
 from simdash.engine.settings import Settings
 
 
@@ -19,6 +19,9 @@ def note_assumptions(rows: Rows, settings: Settings, notes: Notes) -> None:
         notes.add(
             "Estimates, limits and true values are ratios, and criteria are computed on their logarithms.", CHANGED
         )
+    if settings.within:
+        rows_of_one = f"The rows that differ only in {listed(map(repr, settings.within))} are one replicate"
+        notes.add(f"{rows_of_one}, and MCSEs are over whole replicates.", EVERY)
     _note_intervals(rows, settings, notes)
     _note_tests(settings, notes)
     _note_ratios(rows, settings, notes)
@@ -53,14 +56,29 @@ def _note_intervals(rows: Rows, settings: Settings, notes: Notes) -> None:
     if has("lower") != has("upper"):
         notes.add("With one limit the intervals are one-sided: they have a coverage and no width.", INTERVALS)
     elif has("limits"):
-        open_ended = np.count_nonzero(np.isinf(rows["lower"]) | np.isinf(rows["upper"]))
-        if open_ended:
-            treatment = "counted in coverage, left out of the width and the interval score"
-            notes.tally(
-                lambda n: f"An infinite limit makes {counted(n, 'interval')} one-sided: {treatment}.",
-                open_ended,
-                topic=INTERVALS,
-            )
+        _note_infinite_limits(rows, notes)
+
+
+def _note_infinite_limits(rows: Rows, notes: Notes) -> None:
+    groups, is_one_sided = rows.groups, one_sided(rows)
+    notes.tally(
+        lambda n: (
+            f"The intervals are one-sided in {counted(n, 'cell')}: they have a coverage and no width." if n else ""
+        ),
+        np.count_nonzero(is_one_sided),
+        topic=INTERVALS,
+    )
+    is_infinite = np.isinf(rows["lower"]) | np.isinf(rows["upper"])
+    if not is_infinite.any():
+        return
+    infinite = np.where(is_one_sided, 0, groups.sum(is_infinite))
+    intervals = groups.sum(~np.isnan(rows["lower"]) & ~np.isnan(rows["upper"]))
+
+    def say(cells: int, count: int, total: int) -> str:
+        share = f"{count:,} of {counted(total, 'interval')} ({100 * count / max(total, 1):.3g}%)"
+        return f"In {counted(cells, 'cell')}, {share} are infinite, and so is their mean width." if cells else ""
+
+    notes.tally(say, np.count_nonzero(infinite), infinite.sum(), intervals[infinite > 0].sum(), topic=INTERVALS)
 
 
 def _note_tests(settings: Settings, notes: Notes) -> None:

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from simdash.common import progress
-from simdash.engine.groups import Floats, Groups, Ints
+from simdash.engine.groups import Floats, Groups, Ints, NestedGroups
 from simdash.engine.moments import Moments
+from simdash.engine.settings import Settings
 
 _ROWS_AT_ONCE = 40_000
 # Past this share of undefined resamples, the rest are too selective to give an MCSE.
@@ -51,3 +52,15 @@ def bootstrap_mcses(
         sd, undefined = Moments(by_cell[defined], Groups(defined.sum(axis=1))).sd, 1 - defined.mean(axis=1)
         spreads.append((np.where(undefined > _MOST_UNDEFINED, np.nan, sd), undefined))
     return spreads
+
+
+def of_each_cell(values: Callable[[Ints, Groups], list[Floats]], groups: Groups, settings: Settings) -> list[Floats]:
+    """The MCSE of each statistic that `values` gives, from resampling each cell's replicates.
+
+    Cells of one size get the same draws, so the methods of a scenario stay paired.
+    """
+    unit = np.arange(groups.replicates.size)
+    if isinstance(groups, NestedGroups):
+        unit = groups.rows_of_replicates.to_rows(unit)
+    batches = resamples(groups, unit, groups.replicates, settings.resamples, settings.seed)
+    return [mcse for mcse, _ in bootstrap_mcses(values, batches, len(groups))]

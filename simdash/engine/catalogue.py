@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from simdash.engine import formulas
-from simdash.engine.criterion import NEEDS, OF_LEVEL, Criterion, lacking
+from simdash.engine.criterion import IF_ONE_SIDED, NEEDS, OF_LEVEL, Criterion, lacking
 from simdash.engine.formulas import jack_of, mean_of, median_of, rate_of, root_of
-from simdash.engine.groups import Floats
+from simdash.engine.groups import Floats, Mask
 from simdash.engine.mcse_formulas import correlation, root
 from simdash.engine.own_criteria import own_criteria
 from simdash.engine.settings import Settings
@@ -128,7 +128,7 @@ _ENTRIES = (
               "rate(A ≤ mean(T) ≤ B)", ("interval", "estimate", "shift"), rate_of(formulas.covers_mean_estimate),
               "level", is_rate=True),
     Criterion("width", "Interval width", "The average length of the intervals.",
-              "mean(B − A)", ("width",), mean_of("width"), "low"),
+              "mean(B − A)", ("width",), formulas.width, "low"),
     Criterion("interval_score", "Interval score", "The width, plus a penalty for missing the true value.",
               "mean(B − A + 2/(1 − level) · distance from θ to [A, B])", ("width", "true"),
               formulas.interval_score, "low"),
@@ -181,10 +181,15 @@ def criteria() -> pd.DataFrame:
 
 
 def supported(
-    settings: Settings, extras: Mapping[Hashable, str], levels: Floats, data: pd.DataFrame | None = None
+    settings: Settings,
+    extras: Mapping[Hashable, str],
+    levels: Floats,
+    one_sided_cells: Mask,
+    data: pd.DataFrame | None = None,
 ) -> dict[str, Criterion]:
     """The criteria that these roles support. `extras` has the kind of each extra column, `levels` each cell's level."""
-    one_sided = settings.has("lower") != settings.has("upper")
+    one_sided = bool(one_sided_cells.all())
+    sides_differ = bool(one_sided_cells.any()) and not one_sided
     level = None if np.ptp(levels) else float(levels[0])
     found = []
     for criterion in _ENTRIES:
@@ -195,7 +200,9 @@ def supported(
         if lacking(criterion.needs, settings):
             continue
         if criterion.is_rejection:
-            found += _rejection_rates(settings, level)
+            found += _rejection_rates(settings, None if sides_differ else level, one_sided)
+        elif sides_differ and criterion.target in IF_ONE_SIDED:
+            found.append(criterion)
         else:
             found.append(at_level(criterion, level, one_sided))
     for criterion in own_criteria(settings, extras, data):
@@ -215,7 +222,7 @@ def _is_free_of_scale(criterion: Criterion) -> bool:
 
 def at_level(criterion: Criterion, level: float | None, one_sided: bool = False) -> Criterion:
     """The criterion with a target that depends on the confidence level filled in, if all cells have one level."""
-    target = "level" if one_sided and criterion.target == "(1 + level)/2" else criterion.target
+    target = IF_ONE_SIDED.get(criterion.target, criterion.target) if one_sided else criterion.target
     return replace(criterion, target=target if level is None or target not in OF_LEVEL else OF_LEVEL[target](level))
 
 
@@ -229,10 +236,10 @@ def at_alpha(alpha: float, named: bool) -> Criterion:
     return criterion
 
 
-def _rejection_rates(settings: Settings, level: float | None) -> list[Criterion]:
+def _rejection_rates(settings: Settings, level: float | None, one_sided: bool) -> list[Criterion]:
     if settings.test != "interval":
         return [at_alpha(alpha, named=len(settings.alpha) > 1) for alpha in settings.alpha]
-    is_halved = settings.alternative != "two-sided" and settings.has("lower") and settings.has("upper")
+    is_halved = settings.alternative != "two-sided" and not one_sided
     criterion = replace(at_alpha(np.nan, named=False), target="(1 − level)/2" if is_halved else "1 − level")
     if level is not None:
         criterion = replace(criterion, target=round(at_level(criterion, level).nominal or 0, 12))

@@ -90,12 +90,13 @@ class Cells:
         return int(np.count_nonzero(np.bincount(self.factors[name].codes)))
 
     def take(self, cells: Ints, without: Iterable[Hashable] = ()) -> "Cells":
-        """The design of just these cells, less the factors and method columns in `without`."""
+        """The design of just these cells, less the columns in `without`."""
         dropped = set(without)
         return replace(
             self,
             size=len(cells),
             factors={name: factor.take(cells) for name, factor in self.factors.items() if name not in dropped},
+            estimand=tuple(name for name in self.estimand if name not in dropped),
             by=tuple(name for name in self.by if name not in dropped),
             method=tuple(name for name in self.method if name not in dropped),
         )

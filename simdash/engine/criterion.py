@@ -45,6 +45,8 @@ OF_LEVEL: dict[Any, Callable[[Any], Any]] = {
     "1 − level": lambda level: 1 - level,
     "(1 − level)/2": lambda level: (1 - level) / 2,
 }
+#: A one-sided interval spends its whole error rate on one limit.
+IF_ONE_SIDED: dict[Any, str] = {"(1 + level)/2": "level", "(1 − level)/2": "1 − level"}
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,11 @@ class Criterion:
         return {AT_MOST: "at most ", AT_LEAST: "at least "}.get(self.side, "") + number
 
     @property
+    def may_be_infinite(self) -> bool:
+        """Whether an infinite value is a result, as for a width, and no overflow."""
+        return self.key in ("width", "interval_score") and not self.is_derived
+
+    @property
     def is_own(self) -> bool:
         """Whether it is a score or a function that the user gave a target."""
         return self.target is not None and any(need == "row" or need.startswith("mean:") for need in self.needs)
@@ -97,7 +104,7 @@ class Criterion:
 
 def topics_of(needs: tuple[str, ...]) -> set[str]:
     """The topics of the cautions that bear on whatever has these needs."""
-    topics = {CHANGED, EVERY} | ({"covered"} & set(needs))
+    topics = {CHANGED, EVERY} | ({"covered", "row"} & set(needs))
     if {"interval", "lower_limit", "upper_limit", "width"} & set(needs):
         topics.add(INTERVALS)
     if {"test", "p_values"} & set(needs):

@@ -12,7 +12,7 @@ from simdash.engine.building_rows import Given, WholeStudy, find_cells, gather_r
 from simdash.engine.catalogue import supported
 from simdash.engine.column_numbers import extra_kind
 from simdash.engine.dask_table import DaskTable, task
-from simdash.engine.groups import Floats, Ints
+from simdash.engine.groups import Floats, Ints, Mask
 from simdash.engine.notes import Notes
 from simdash.engine.settings import Settings
 from simdash.engine.study import ReplicateResults, Study
@@ -41,8 +41,8 @@ class DaskStudy(ReplicateResults):
             cells, kinds, {role: set().union(*(each[role] for each in given)) for role in given[0]}
         )
         facts, part_notes = zip(*self._on_buckets(_survey), strict=True)
-        self._null_share, self._boundary_share, self._levels = np.concatenate(facts, axis=1)
-        super().__init__(cells, supported(settings, kinds, self._levels), settings.mc_level, notes)
+        self._null_share, self._boundary_share, self._levels, self._one_sided = np.concatenate(facts, axis=1)
+        super().__init__(cells, supported(settings, kinds, self._levels, self.one_sided()), settings.mc_level, notes)
         for each in part_notes:
             notes.absorb(each)
         self._fetch = lru_cache(maxsize=8)(self._fetch_scenario)
@@ -57,6 +57,9 @@ class DaskStudy(ReplicateResults):
 
     def levels(self) -> Floats:
         return self._levels
+
+    def one_sided(self) -> Mask:
+        return self._one_sided == 1
 
     @property
     def cell_sizes(self) -> Ints:
@@ -122,7 +125,7 @@ def _first_look(rows: pd.DataFrame, settings: Settings, whole: WholeStudy) -> tu
 
 
 def _survey(study: Study) -> tuple[Floats, Notes]:
-    return np.array([study.null_share, study.boundary_share, study.levels()]), study.own_notes
+    return np.array([study.null_share, study.boundary_share, study.levels(), study.one_sided()]), study.own_notes
 
 
 def _map_parts(study: Study, work: Callable[..., Any], arguments: tuple[Any, ...], own: tuple[Ints, Any]) -> list[Any]:

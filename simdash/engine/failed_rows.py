@@ -57,6 +57,21 @@ def clean(
         topic=EVERY if rule == "criterion" else CHANGED,
     )
     rows.columns["failed"] = failed  # type: ignore[assignment]
+    if "row" in rows:
+        _keep_from_functions(rows, failed, settings, notes)
+
+
+def _keep_from_functions(rows: Rows, failed: Mask, settings: Settings, notes: Notes) -> None:
+    """To a user's function, a missing estimate is neither large nor of the wrong sign, and would count as right."""
+    leading = ["estimate"] if "estimate" in rows else [role for role in results_of(settings) if role in rows]
+    has_gap = np.array([np.isnan(rows[role]) for role in results_of(settings) if role in rows]).any(axis=0)
+    if leading:
+        rows["row"][failed & np.all([np.isnan(rows[role]) for role in leading], axis=0)] = np.nan
+    notes.tally(
+        lambda n: f"Your functions are also given {counted(n, 'failed row')} with some results missing." if n else "",
+        np.count_nonzero(failed & has_gap & ~np.isnan(rows["row"])),
+        topic="row",
+    )
 
 
 def _blank_unconverged(rows: Rows, settings: Settings, extras: dict[Hashable, str], notes: Notes) -> Mask:

@@ -93,8 +93,19 @@ def interval_score(sample: Sample) -> Statistic:
     """The mean of the width plus 2/(1 − level) times the distance by which the interval misses the truth."""
     (lower, upper), true = sample.limits, sample.rows["true"]
     distance = np.maximum(np.maximum(lower - true, true - upper), 0)
-    score = upper - lower + 2 / (1 - sample.level) * distance
-    return mcse_formulas.mean(Moments(score, sample.groups))
+    return _mean_or_infinite(upper - lower + 2 / (1 - sample.level) * distance, sample)
+
+
+def width(sample: Sample) -> Statistic:
+    """The mean length of the intervals, which one infinite interval makes infinite."""
+    return _mean_or_infinite(sample.values("width"), sample)
+
+
+def _mean_or_infinite(values: Floats, sample: Sample) -> Statistic:
+    mean = mcse_formulas.mean(Moments(values, sample.groups))
+    if not (np.isnan(mean.value) | np.isinf(mean.value)).any():
+        return mean
+    return replace(mean, value=np.where(sample.groups.sum(np.isinf(values)) > 0, np.inf, mean.value))
 
 
 def extra(key: str, is_rate: bool) -> Formula:

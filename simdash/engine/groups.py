@@ -43,6 +43,20 @@ class Groups:
     def _equal(self) -> bool:
         return bool(len(self) and (self.counts == self.counts[0]).all())
 
+    @property
+    def replicates(self) -> "Groups":
+        """The same cells as runs of replicates. Here each row is one."""
+        return self
+
+    @property
+    def leads(self) -> Ints | slice:
+        """The first row of each replicate."""
+        return slice(None)
+
+    def by_replicate(self, values: NDArray[Any]) -> NDArray[Any]:
+        """The total of each replicate's values."""
+        return values
+
     def to_rows(self, per_group: NDArray[Any]) -> NDArray[Any]:
         """Repeat each run's value for every row of that run."""
         return np.repeat(per_group, self.counts)
@@ -97,3 +111,40 @@ class Groups:
     def quantile(self, ordered: Floats, share: float | Floats) -> Floats:
         """Each run's quantile by linear interpolation, of values that are sorted within the runs."""
         return self.interpolate(ordered, share * (self.k - 1))
+
+
+class NestedGroups(Groups):
+    """Runs of rows in which a replicate can have several, which are neighbours."""
+
+    def __init__(self, counts: Ints, replicate: NDArray[Any]) -> None:
+        """`replicate` numbers each row's replicate within its run."""
+        super().__init__(counts)
+        self._replicate = replicate
+
+    @cached_property
+    def _is_lead(self) -> Mask:
+        is_lead = np.ones(self.size, dtype=bool)
+        is_lead[1:] = self._replicate[1:] != self._replicate[:-1]
+        is_lead[self.starts[self.counts > 0]] = True
+        return is_lead
+
+    @cached_property
+    def rows_of_replicates(self) -> Groups:
+        """The rows again, as a run for each replicate."""
+        return Groups(np.diff(np.flatnonzero(self._is_lead), append=self.size))
+
+    @cached_property
+    def replicates(self) -> Groups:
+        return Groups(np.diff(np.searchsorted(self.leads, self.ends), prepend=0))
+
+    @property
+    def leads(self) -> Ints:
+        return self.rows_of_replicates.starts
+
+    @cached_property
+    def rows_left(self) -> Floats:
+        """For each replicate, how many rows its run has without it."""
+        return self.replicates.to_rows(self.k) - self.rows_of_replicates.k
+
+    def by_replicate(self, values: NDArray[Any]) -> Floats:
+        return self.rows_of_replicates.sum(values)

@@ -14,7 +14,16 @@ from simdash.engine.groups import Floats, Groups, Ints, Mask
 from simdash.engine.mcse_formulas import Statistic
 from simdash.engine.parts import InParts, Part
 from simdash.engine.rows import Rows
-from simdash.engine.samples import Block
+from simdash.engine.statistics import statistic_on
+
+
+@dataclass(frozen=True, eq=False)
+class _PerCell:
+    weights: Any
+    mix: Floats | None
+
+    def __getitem__(self, cells: slice) -> "_PerCell":
+        return _PerCell(self.weights[cells], None if self.mix is None else self.mix[cells])
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +34,17 @@ class LinearErrors:
     key: str
     #: Sparse: these cells × the study's.
     weights: Any
-    #: "own", or the "difference" or "ratio" of each of the study's cells and its `other`.
-    how: str = "own"
+    #: If given, each of the study's cells stands for a sum of its value and its `other` cell's, on the replicates
+    #: that both have. `mix` has the two coefficients: cells × 2.
     other: Ints | None = None
+    mix: Floats | None = None
 
     @classmethod
-    def of(cls, study: InParts, key: str, mcse: Floats, how: str = "own", other: Ints | None = None) -> "LinearErrors":
+    def of(
+        cls, study: InParts, key: str, mcse: Floats, other: Ints | None = None, mix: Floats | None = None
+    ) -> "LinearErrors":
         """The errors of the study's cells themselves, each with its MCSE as its weight."""
-        return cls(study, key, sparse.diags_array(np.nan_to_num(mcse), format="csr"), how, other)
+        return cls(study, key, sparse.diags_array(np.nan_to_num(mcse), format="csr"), other, mix)
 
     def times(self, weights: Any) -> "LinearErrors":
         """The errors of weighted sums of these cells, one for each row of `weights`."""
@@ -46,7 +58,9 @@ class LinearErrors:
         """Of each sum. `across_scenarios` takes a replicate's number to mean the same draws in every scenario."""
         other = np.full(len(self.study.cells), -1) if self.other is None else self.other
         work = _by_replicate if across_scenarios else _variances
-        parts = self.study.map_parts(work, other, self.key, self.how, per_cell=sparse.csr_array(self.weights.T))
+        parts = self.study.map_parts(
+            work, other, self.key, per_cell=_PerCell(sparse.csr_array(self.weights.T), self.mix)
+        )
         found = [part for _, part in parts if part is not None]
         if not found:
             return np.zeros(self.weights.shape[0])
@@ -60,9 +74,7 @@ class LinearErrors:
 
 def statistic_of(study: Part, key: str, rows: Rows) -> Statistic:
     """A criterion on rows that all have what it needs."""
-    compute = study.criteria[key].compute
-    assert compute is not None
-    return compute(Block(rows, study.settings).using())
+    return statistic_on(study.criteria[key], rows, study.settings)
 
 
 def usable_rows(study: Part, cells: slice, key: str) -> tuple[Rows, Mask]:
@@ -86,41 +98,37 @@ def by_unit(influence: Floats, groups: Groups, unit: Ints) -> Any:
     return sparse.csr_array((influence, unit, np.append(0, groups.ends)), shape=shape)
 
 
-def _standardised(study: Part, cells: slice, other: Ints, key: str, how: str) -> tuple[Floats, Groups, Mask]:
-    """The influence of the rows used, with squares that add up to 1 in each cell; their groups; and which they are."""
+def _standardised(study: Part, cells: slice, other: Ints, key: str, mix: Floats | None) -> tuple[Floats, Groups, Ints]:
+    """The influence of the replicates used, with squares that add up to 1 in each cell; their groups; a row of each."""
     with np.errstate(all="ignore"):
-        if how == "own":
+        if mix is None:
             rows, used = usable_rows(study, cells, key)
             statistic = statistic_of(study, key, rows if used.all() else rows.where(used))
-            influence, groups = statistic.influence(), statistic.groups
+            influence, leads, groups = statistic.influence(), statistic.groups.leads, statistic.groups.replicates
         else:
             own_rows, base_rows, used = paired_rows(study, cells, key, other)
             own, base = statistic_of(study, key, own_rows), statistic_of(study, key, base_rows)
-            groups = own.groups
-            if how == "ratio":
-                influence = own.influence() - base.influence() * groups.to_rows(own.value / base.value)
-                influence *= groups.to_rows(np.sign(base.value))
-            else:
-                influence = own.influence() - base.influence()
+            leads, groups = own.groups.leads, own.groups.replicates
+            influence = own.influence() * groups.to_rows(mix[:, 0]) + base.influence() * groups.to_rows(mix[:, 1])
         influence /= groups.to_rows(np.sqrt(groups.sum(influence**2)))
-    return np.where(np.isfinite(influence), influence, 0), groups, used
+    return np.where(np.isfinite(influence), influence, 0), groups, np.flatnonzero(used)[leads]
 
 
-def _variances(study: Part, cells: slice, other: Ints, key: str, how: str, weights: Any) -> Floats | None:
-    if not weights.nnz:
+def _variances(study: Part, cells: slice, other: Ints, key: str, given: _PerCell) -> Floats | None:
+    if not (weights := given.weights).nnz:
         return None
-    influence, groups, used = _standardised(study, cells, other, key, how)
+    influence, groups, used = _standardised(study, cells, other, key, given.mix)
     rows = by_unit(influence, groups, study.pairing.units(cells)[0][used])
     return ((rows @ rows.T) @ weights).multiply(weights).sum(axis=0)
 
 
 def _by_replicate(
-    study: Part, cells: slice, other: Ints, key: str, how: str, weights: Any
+    study: Part, cells: slice, other: Ints, key: str, given: _PerCell
 ) -> tuple[Ints, Ints, Floats] | None:
     """What each replicate here adds to each sum: the sum's number, the replicate's key and the amount."""
-    if not weights.nnz:
+    if not (weights := given.weights).nnz:
         return None
-    influence, groups, used = _standardised(study, cells, other, key, how)
+    influence, groups, used = _standardised(study, cells, other, key, given.mix)
     if not groups.size:
         return None
     keys, unit = np.unique(study.replicate_keys(cells)[used], return_inverse=True)
@@ -140,5 +148,5 @@ def skewness(results: InParts, key: str, wanted: Mask) -> Floats:
 def _skewness(study: Part, cells: slice, other: Ints, key: str, wanted: Mask) -> Floats | float:
     if not wanted.any():
         return 0.0
-    influence, groups, _ = _standardised(study, cells, other, key, "own")
+    influence, groups, _ = _standardised(study, cells, other, key, None)
     return groups.sum(influence * influence * influence)

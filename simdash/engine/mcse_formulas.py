@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, logit
 
-from simdash.engine.groups import Floats, Groups, Mask
+from simdash.engine.groups import Floats, Groups, Mask, NestedGroups
 from simdash.engine.moments import Moments
 
 # The order statistics around a median are set by this number whatever the Monte Carlo level.
@@ -21,19 +21,24 @@ class Statistic:
     value: Floats
     groups: Groups
     mcse: Callable[[], Floats]
-    #: Per row, the value without that row. None where the jackknife is inconsistent, as for medians.
+    #: Per replicate, the value without it. None where the jackknife is inconsistent, as for medians.
     left_out: Callable[[], Floats] | None = None
     #: In its place: per row, a number in proportion to the row's influence.
     pull: Callable[[], Floats] | None = None
 
+    @property
+    def replicates(self) -> Floats:
+        """How many replicates each cell's value rests on."""
+        return self.groups.replicates.k
+
     def influence(self) -> Floats:
-        """Per row, its part in the error of the value. A cell's squares add up to about its MCSE²."""
-        groups = self.groups
+        """Per replicate, its part in the error of the value. A cell's squares add up to about its MCSE²."""
+        groups = self.groups.replicates
         if self.left_out:
             without = self.left_out()
             return groups.to_rows(groups.mean(without)) - without
         assert self.pull is not None
-        pull = Moments(self.pull(), groups)
+        pull = Moments(self.groups.by_replicate(Moments(self.pull(), self.groups).deviations), groups)
         return pull.deviations * groups.to_rows(
             np.where(pull.sum_of_squares > 0, self.mcse() / np.sqrt(pull.sum_of_squares), 0)
         )
@@ -59,11 +64,13 @@ def rate(hits: Mask, groups: Groups) -> Statistic:
     """Each cell's share r of hits, with the binomial MCSE √(r(1 − r) / K)."""
     total = groups.sum(hits)
     share = total / groups.k
+
+    def left_out() -> Floats:
+        rows_left = groups.rows_left if isinstance(groups, NestedGroups) else groups.row_k - 1
+        return (groups.replicates.to_rows(total) - groups.by_replicate(hits)) / rows_left
+
     return Statistic(
-        share,
-        groups,
-        lambda: np.where(groups.k > 1, np.sqrt(share * (1 - share) / groups.k), np.nan),
-        lambda: (groups.to_rows(total) - hits) / (groups.row_k - 1),
+        share, groups, lambda: np.where(groups.k > 1, np.sqrt(share * (1 - share) / groups.k), np.nan), left_out
     )
 
 
@@ -120,7 +127,8 @@ def jack(formula: Callable[..., Floats], *moments: Moments) -> Statistic:
 
 
 def jackknife_mcse(left_out: Floats, centre: Floats, groups: Groups) -> Floats:
-    """√((K − 1)/K · Σ(left_out − centre)²) per cell, from the value with each row left out."""
+    """√((K − 1)/K · Σ(left_out − centre)²) per cell, from the value with each replicate left out."""
+    groups = groups.replicates
     distance = left_out - groups.to_rows(centre)
     distance *= distance
     return np.where(groups.k > 1, np.sqrt((groups.k - 1) / groups.k * groups.sum(distance)), np.nan)
@@ -131,7 +139,13 @@ def correlation(first: Any, second: Any) -> Floats:
     return first.covariance(second) / (first.sd * second.sd)
 
 
-def wilson(share: Floats, k: Floats, z: float) -> tuple[Floats, Floats]:
+def implied_trials(share: Floats, mcse: Floats, otherwise: Floats) -> Floats:
+    """The number of independent trials that would give a rate this MCSE; `otherwise` where it has none."""
+    with np.errstate(all="ignore"):
+        return np.where(mcse > 0, share * (1 - share) / mcse**2, otherwise)
+
+
+def wilson(share: Floats, k: Floats, z: Floats | float) -> tuple[Floats, Floats]:
     """Wilson's interval for a rate, which keeps some length at 0 and at 1."""
     centre = (share + z * z / (2 * k)) / (1 + z * z / k)
     half = z * np.sqrt(share * (1 - share) / k + z * z / (4 * k * k)) / (1 + z * z / k)

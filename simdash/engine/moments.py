@@ -1,10 +1,10 @@
-"""Means and variances within cells, on all rows and with each row left out in turn."""
+"""Means and variances within cells, on all rows and with each replicate left out in turn."""
 
 from functools import cached_property
 
 import numpy as np
 
-from simdash.engine.groups import Floats, Groups, Mask
+from simdash.engine.groups import Floats, Groups, Mask, NestedGroups
 
 # A row that holds this share of its cell's sum of squares cannot be subtracted out accurately.
 _DOMINANT_SHARE = 1 - 1e-4
@@ -53,8 +53,10 @@ class Moments:
         return self.groups.mean(self.squares * self.squares)
 
     @cached_property
-    def left_out(self) -> "LeftOut":
-        """The same moments with each row left out in turn, for the jackknife."""
+    def left_out(self) -> "LeftOut | ReplicateLeftOut":
+        """The same moments with each replicate left out in turn, for the jackknife."""
+        if isinstance(self.groups, NestedGroups):
+            return ReplicateLeftOut(self.values, self.groups)
         return LeftOut(self.mean, self.sum_of_squares, self.deviations, self.squares, self.values, self.groups)
 
     def covariance(self, other: "Moments") -> Floats:
@@ -130,3 +132,44 @@ class LeftOut:
         downdated += total
         downdated *= np.where(k > 2, 1 / (k - 2), np.nan)
         return downdated
+
+
+class ReplicateLeftOut:
+    """One value per replicate of several rows: its cell's moments without it. Has the same names as `Moments`."""
+
+    def __init__(self, values: Floats, groups: NestedGroups) -> None:
+        self._groups = groups
+        runs, replicates = groups.rows_of_replicates, groups.replicates
+        # Measured from the median replicate, the sums of the others stay accurate beside a diverged fit.
+        self._centre = replicates.quantile(replicates.sort(runs.mean(values)), 0.5)
+        self._offsets = values - groups.to_rows(self._centre)
+        self._total = self._of_the_others(self._offsets)
+
+    def _of_the_others(self, per_row: Floats) -> Floats:
+        """For each replicate, the total over the other replicates of its cell."""
+        replicates, own = self._groups.replicates, self._groups.by_replicate(per_row)
+        size = np.abs(own)
+        is_dominant = size > _DOMINANT_SHARE * replicates.to_rows(replicates.sum(size))
+        rest = replicates.to_rows(replicates.sum(np.where(is_dominant, 0, own)))
+        return np.where(is_dominant, rest, replicates.to_rows(replicates.sum(own)) - own)
+
+    @cached_property
+    def mean(self) -> Floats:
+        """Per replicate, the average of the other rows of its cell."""
+        return self._groups.replicates.to_rows(self._centre) + self._total / self._groups.rows_left
+
+    @cached_property
+    def variance(self) -> Floats:
+        """Per replicate, the sample variance of the other rows of its cell."""
+        return np.maximum(self.covariance(self), 0)
+
+    @cached_property
+    def sd(self) -> Floats:
+        """Per replicate, the standard deviation of the other rows of its cell."""
+        return np.sqrt(self.variance)
+
+    def covariance(self, other: "ReplicateLeftOut") -> Floats:
+        """Per replicate, the sample covariance with another quantity over the other rows of its cell."""
+        left = self._groups.rows_left
+        products = self._of_the_others(self._offsets * other._offsets) - self._total * other._total / left
+        return np.where(left > 1, products / (left - 1), np.nan)

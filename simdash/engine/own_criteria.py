@@ -76,11 +76,6 @@ class _Custom:
         def values(taken: Ints, resample: Groups) -> list[Floats]:
             return [self._values(rows[taken], resample, settings)]
 
-        def mcse() -> Floats:
-            # Cells of one size get the same draws, so the methods of a scenario stay paired.
-            batches = bootstrap.resamples(groups, np.arange(groups.size), groups, settings.resamples, settings.seed)
-            return bootstrap.bootstrap_mcses(values, batches, len(groups))[0][0]
-
         def pull() -> Floats:
             group, found = sample.rows["replicate"] % _GROUPS_LEFT_OUT, np.zeros(groups.size)
             for number in np.unique(group):
@@ -90,7 +85,7 @@ class _Custom:
             return np.nan_to_num(found)
 
         value = self._values(rows, groups, settings)
-        return Statistic(value, groups, cache(mcse), pull=pull)
+        return Statistic(value, groups, cache(lambda: bootstrap.of_each_cell(values, groups, settings)[0]), pull=pull)
 
     def _values(self, rows: Ints, groups: Groups, settings: Settings) -> Floats:
         table = self.data.take(rows)

@@ -51,13 +51,25 @@ class Reference:
         return cls(design.method_label(int(matches(design).argmax())), cell)
 
 
+@dataclass(frozen=True, eq=False)
+class RowIds:
+    """Two numbers for each row, which ascend within its cell. They are the same unless a replicate has several rows."""
+
+    replicate: Ints
+    row: Ints
+
+    def take(self, rows: slice) -> "RowIds":
+        """Those of a run of rows."""
+        return RowIds(self.replicate[rows], self.row[rows])
+
+
 class Pairing:
     """Matches rows across a scenario's methods by replicate, for paired comparisons and for resampling."""
 
-    def __init__(self, cells: Cells, groups: Groups, reference: Reference, replicate: Ints | None) -> None:
-        """`replicate` numbers each row's replicate and ascends within a cell; None pairs by order."""
-        self._cells, self._groups, self.reference, self.replicate = cells, groups, reference, replicate
-        self.by_order = replicate is None and bool(cells.method)
+    def __init__(self, cells: Cells, groups: Groups, reference: Reference, ids: RowIds | None) -> None:
+        """Without `ids`, rows are paired by their order."""
+        self._cells, self._groups, self.reference, self.ids = cells, groups, reference, ids
+        self.by_order = ids is None and bool(cells.method)
 
     @cached_property
     def complete_scenarios(self) -> Mask:
@@ -73,9 +85,9 @@ class Pairing:
         groups = Groups(self._groups.counts[cells])
         other = self.reference.cell[cells] if other_cell is None else other_cell
         pairable = other >= 0
-        if self.replicate is None:
+        if self.ids is None:
             pairable &= self._groups.counts[other] == groups.counts
-        number = self.numbers_of(cells)
+        number = groups.positions if self.ids is None else self.ids.row[self._span(cells)].astype(np.intp)
         width = int(number.max()) + 1
         own = groups.to_rows(np.arange(len(groups)) * width) + number
         wanted = groups.to_rows((other - cells.start) * width) + number
@@ -92,7 +104,7 @@ class Pairing:
         """
         groups = Groups(self._groups.counts[cells])
         starts_run = self._cells.scenarios.positions[cells] == 0
-        if self.replicate is None:
+        if self.ids is None:
             starts_run |= ~self.complete_scenarios[cells]
         number = self.numbers_of(cells)
         width = int(number.max()) + 1
@@ -101,27 +113,26 @@ class Pairing:
 
     def numbers_of(self, cells: slice) -> Ints:
         """Each row's replicate, or its place in its cell if there is no replicate column."""
-        if self.replicate is None:
+        if self.ids is None:
             return Groups(self._groups.counts[cells]).positions
-        return self.replicate[self._groups.starts[cells.start] : self._groups.ends[cells.stop - 1]].astype(np.intp)
+        return self.ids.replicate[self._span(cells)].astype(np.intp)
+
+    def _span(self, cells: slice) -> slice:
+        return slice(self._groups.starts[cells.start], self._groups.ends[cells.stop - 1])
 
 
 def order_by_replicate(
     data: pd.DataFrame, settings: Settings, cells: Cells, groups: Groups, order: Ints
-) -> tuple[Ints, Ints]:
-    """`order` refined to ascend by replicate within each cell, and the replicate numbers in that order."""
-    names = " and ".join(repr(name) for name in settings.replicate)
-    factors = [Factor.of(data[name]) for name in settings.replicate]
+) -> tuple[Ints, RowIds]:
+    """`order` refined to ascend by replicate within each cell, and the rows' numbers in that order."""
+    factors = [Factor.of(data[name]) for name in settings.row_ids]
     for factor in factors:
         if factor.levels.hasnans:
             missing = counted(int(data[factor.name].isna().sum()), "row")
             raise SimdashError(
                 f"The replicate column {factor.name!r} is empty in {missing}. Fill it in, or do without it."
             )
-    number = combined_code(factors, len(data))
-    if len(factors) > 1:
-        number = np.unique(number, return_inverse=True)[1]
-    number = number[order]
+    number = _numbered(factors)[order]
     if _out_of_step(number, groups).any():
         cell_start = groups.to_rows(np.arange(len(groups)) * (int(number.max()) + 1))
         within = np.argsort(cell_start + number, kind="stable")
@@ -129,13 +140,23 @@ def order_by_replicate(
         if (repeats := _out_of_step(number, groups)).any():
             row = int(repeats.argmax())
             cell = int(np.searchsorted(groups.ends, row, side="right"))
+            names = " and ".join(map(repr, settings.row_ids))
             value = ", ".join(factor.labels[factor.codes[order[row]]] for factor in factors)
             place = f" where {cells.describe(cell)}" if cells.factors else ""
             raise SimdashError(
                 f"The replicate column {names} repeats within a cell: {value} occurs more than once{place}. "
-                "A factor, method or estimand column is probably missing."
+                "A factor, method or estimand column is probably missing. If a replicate has several rows, "
+                "give the column that tells them apart (within)."
             )
-    return order, number
+    replicate = _numbered(factors[: len(settings.replicate)])[order] if settings.within else number
+    return order, RowIds(replicate, number)
+
+
+def _numbered(factors: list[Factor]) -> Ints:
+    """A number for each row that sorts as the factors do, and is not far above the number of rows."""
+    number = combined_code(factors, len(factors[0].codes))
+    is_sparse = len(factors) > 1 and number.max() >= len(number)
+    return np.unique(number, return_inverse=True)[1] if is_sparse else number
 
 
 def _out_of_step(number: Ints, groups: Groups) -> Mask:

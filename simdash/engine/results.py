@@ -2,23 +2,26 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from simdash.common.levels import as_tuple
 from simdash.common.pandas_versions import TEXT
 from simdash.common.wording import listed
 from simdash.engine.cells import Cells
-from simdash.engine.criterion import OF_LEVEL, Criterion, topics_of
-from simdash.engine.groups import Floats, Ints
+from simdash.engine.criterion import IF_ONE_SIDED, OF_LEVEL, Criterion, topics_of
+from simdash.engine.design import Design
+from simdash.engine.groups import Floats, Ints, Mask
 from simdash.engine.influence import LinearErrors
-from simdash.engine.mcse_formulas import wilson
+from simdash.engine.mcse_formulas import implied_trials, wilson
 from simdash.engine.notes import CHANGED, Notes
 from simdash.engine.settings import Settings
+from simdash.engine.shared_draws import Draws
 from simdash.engine.targets import AT_MOST
 from simdash.errors import SimdashError, unknown
 
@@ -38,17 +41,20 @@ class Scores:
 
     @classmethod
     def of(
-        cls, value: Floats, mcse: Floats, replicates: Floats, mc_level: float, trials: Floats | None = None
+        cls, value: Floats, mcse: Floats, replicates: Floats, reach: Floats | float, trials: Floats | None = None
     ) -> "Scores":
-        """With Monte Carlo intervals: Wilson's for a rate out of `trials`, else value ± z·MCSE."""
+        """With Monte Carlo intervals: Wilson's for a rate out of `trials`, else value ± `reach`·MCSE."""
         value = np.where(np.isfinite(value), value, np.nan)
         mcse = np.where(np.isfinite(mcse) & np.isfinite(value), mcse, np.nan)
-        z = z_value(mc_level)
-        lower, upper = value - z * mcse, value + z * mcse
+        lower, upper = value - reach * mcse, value + reach * mcse
         if trials is not None:
             with np.errstate(all="ignore"):
-                lower, upper = np.where(trials > 0, wilson(value, trials, z), (lower, upper))
+                lower, upper = np.where(trials > 0, wilson(value, trials, reach), (lower, upper))
         return cls(value, mcse, lower, upper, replicates)
+
+    def infinite_in(self, cells: Mask) -> "Scores":
+        """The same, with an infinite value in these cells."""
+        return replace(self, value=np.where(cells, np.inf, self.value))
 
     def take(self, cells: Any) -> "Scores":
         """The numbers of only these cells."""
@@ -66,7 +72,7 @@ class Results(ABC):
     def __init__(self, cells: Cells, criteria: dict[str, Criterion], mc_level: float, notes: Notes) -> None:
         self.cells, self.criteria, self.mc_level, self.own_notes = cells, criteria, mc_level, notes
         #: The cells of the whole study, of which these may be a part or an average.
-        self.design = cells
+        self.all_cells = cells
         #: While a question on how to read the file is open, the caution that says so.
         self.provisional = ""
         self._scores: dict[str, Scores] = {}
@@ -95,10 +101,49 @@ class Results(ABC):
         needs = tuple(need for key in keys for need in self.criteria[key].needs)
         return self.own_notes.on(topics_of(needs) if topics is None else topics)
 
+    @cached_property
+    def design(self) -> Design:
+        """What was run, as far as these cells show."""
+        return Design.of(self.cells)
+
+    @property
+    def draws(self) -> Draws:
+        """Whether the replicates show that the scenarios used the same random numbers, or different ones."""
+        return Draws.UNTESTED
+
     @property
     def shares_draws(self) -> bool:
-        """Whether the replicates show that the scenarios used the same random numbers."""
-        return False
+        """Whether they are shown to be the same."""
+        return self.draws is Draws.SHARED
+
+    @property
+    def joins_draws(self) -> bool:
+        """Whether a cell here may rest on one replicate several times: in shared draws, or in several estimands."""
+        return self.shares_draws or len(self.cells.estimand) < len(self.all_cells.estimand)
+
+    @property
+    def is_nested(self) -> bool:
+        """Whether a replicate has several rows. There may then be few replicates, so intervals and tests use t."""
+        settings = self.origin.settings
+        return settings is not None and bool(settings.within)
+
+    def reach(self, replicates: Floats) -> Floats | float:
+        """How many MCSEs a Monte Carlo interval reaches to either side of a value from so many replicates."""
+        if not self.is_nested:
+            return z_value(self.mc_level)
+        return stdtrit(np.where(replicates > 1, replicates - 1, np.nan), (1 + self.mc_level) / 2)
+
+    def from_formula(self, criterion: Criterion, value: Floats, mcse: Floats, replicates: Floats) -> Scores:
+        """The scores of a criterion that was computed from the rows."""
+        mcse, trials = np.where(replicates < 2, np.nan, mcse), None
+        if criterion.is_rate:
+            trials = implied_trials(value, mcse, replicates) if self.is_nested else replicates
+        scores = Scores.of(value, mcse, replicates, self.reach(replicates), trials)
+        return scores.infinite_in(np.isposinf(value)) if criterion.may_be_infinite else scores
+
+    def row_counts(self) -> Floats:
+        """Per cell, the number of rows, with those that failed; NaN if unknown."""
+        return self.score("failure_rate" if "failure_rate" in self.criteria else next(iter(self.criteria))).replicates
 
     def linear(self, key: str) -> LinearErrors | None:
         """How the errors of these cells follow from the replicates; None if there are none."""
@@ -114,9 +159,17 @@ class Results(ABC):
         """The same for the true value being the null value itself. A one-sided null also holds beyond that."""
         return self.null_share
 
+    def size_checks(self, key: str) -> tuple[str, Mask]:
+        """For a criterion of power: the criterion that measures its test's size, and the cells in which it does."""
+        return key, self.boundary_share == 1
+
     def levels(self) -> Floats:
         """Per cell, the confidence level; NaN if unknown."""
         return np.full(len(self.cells), np.nan)
+
+    def one_sided(self) -> Mask:
+        """Per cell, whether its intervals have only one limit."""
+        return np.zeros(len(self.cells), dtype=bool)
 
     @property
     def settings(self) -> Settings | None:
@@ -178,7 +231,8 @@ class Results(ABC):
         """Per cell, the criterion's target as a number, whether or not the null holds there."""
         criterion = self.criteria[key]
         if criterion.target in OF_LEVEL:
-            return OF_LEVEL[criterion.target](self.levels())
+            of_one_side = OF_LEVEL[IF_ONE_SIDED.get(criterion.target, criterion.target)]
+            return np.where(self.one_sided(), of_one_side(self.levels()), OF_LEVEL[criterion.target](self.levels()))
         return np.full(len(self.cells), np.nan if criterion.nominal is None else criterion.nominal)
 
     def targets(self, key: str) -> Floats:
@@ -249,7 +303,7 @@ class Derived(Results, ABC):
 
     def __init__(self, parent: Results, cells: Cells, criteria: dict[str, Criterion] | None = None) -> None:
         super().__init__(cells, parent.criteria if criteria is None else criteria, parent.mc_level, Notes())
-        self.parent, self.design, self.provisional = parent, parent.design, parent.provisional
+        self.parent, self.all_cells, self.provisional = parent, parent.all_cells, parent.provisional
 
     def notes(self, keys: Sequence[str]) -> list[str]:
         return list(dict.fromkeys([*self.parent.notes(keys), *super().notes(keys)]))
@@ -272,9 +326,12 @@ class Derived(Results, ABC):
     def levels(self) -> Floats:
         return self._per_cell(self.parent.levels())
 
+    def one_sided(self) -> Mask:
+        return self._per_cell(self.parent.one_sided().astype(np.float64)) == 1
+
     @property
-    def shares_draws(self) -> bool:
-        return self.parent.shares_draws
+    def draws(self) -> Draws:
+        return self.parent.draws
 
     @property
     def origin(self) -> Results:

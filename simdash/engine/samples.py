@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from simdash.engine.groups import Floats, Groups, Ints, Mask
+from simdash.engine.groups import Floats, Groups, Ints, Mask, NestedGroups
 from simdash.engine.moments import Moments
 from simdash.engine.rows import Rows
 from simdash.engine.settings import Settings
@@ -48,6 +48,17 @@ def null_rows(rows: Rows, settings: Settings) -> tuple[Mask, Mask]:
     return is_equal | (true < null if settings.alternative == "greater" else true > null), is_equal
 
 
+def one_sided(rows: Rows) -> Mask:
+    """Per cell, whether all its intervals lack the same limit. Intervals that lack both are only infinitely wide."""
+    groups = rows.groups
+    if "lower" not in rows or "upper" not in rows:
+        return np.full(len(groups), "lower" in rows or "upper" in rows)
+    if not (np.isinf(rows["lower"]).any() or np.isinf(rows["upper"]).any()):
+        return np.zeros(len(groups), dtype=bool)
+    has_lower, has_upper = (groups.sum(np.isfinite(rows[role])) > 0 for role in ("lower", "upper"))
+    return has_lower != has_upper
+
+
 class Block:
     """Some whole scenarios, few enough for their arrays to stay in the processor's cache."""
 
@@ -77,10 +88,8 @@ class Block:
             roles.append("width")
         for role in roles:
             if role not in self._gaps:
-                if role == "width":
-                    gaps = np.isinf(self.rows["lower"]) | np.isinf(self.rows["upper"])
-                else:
-                    gaps = np.isnan(self.rows[role])
+                rows = self.rows
+                gaps = rows.groups.to_rows(one_sided(rows)) if role == "width" else np.isnan(rows[role])
                 self._gaps[role] = gaps if gaps.any() else None
         return frozenset(role for role in roles if self._gaps[role] is not None)
 
@@ -89,7 +98,8 @@ class Sample:
     """The rows that a criterion uses. Estimates, variances and widths are winsorized if that is asked."""
 
     def __init__(self, rows: Rows, settings: Settings) -> None:
-        self.rows, self.settings, self.groups = rows, settings, rows.groups
+        self.rows, self.settings = rows, settings
+        self.groups = NestedGroups(rows.groups.counts, rows["replicate"]) if settings.within else rows.groups
         self._moments: dict[str, Moments] = {}
         self._ordered: dict[str, Floats] = {}
 
@@ -209,7 +219,8 @@ def winsorized(values: Floats, groups: Groups, reach: float) -> Floats:
     ordered = groups.sort(values)
     first, third = groups.quantile(ordered, 0.25), groups.quantile(ordered, 0.75)
     margin = reach * (third - first)
-    return np.clip(values, groups.to_rows(first - margin), groups.to_rows(third + margin))
+    # Where a quartile is infinite, the fences are undefined and clip nothing.
+    return np.fmin(np.fmax(values, groups.to_rows(first - margin)), groups.to_rows(third + margin))
 
 
 # Cheap to make and used once, so not worth keeping.

@@ -42,6 +42,7 @@ class Settings:
     method: tuple[Any, ...] = ()
     estimand: Any = None
     replicate: tuple[Any, ...] = ()
+    within: tuple[Any, ...] = ()
     reference: tuple[Any, ...] = ()
     by: tuple[Any, ...] = ()
     level: float | str = 0.95
@@ -112,11 +113,16 @@ class Settings:
         return (*as_tuple(self.estimand), *self.by, *self.method)
 
     @property
+    def row_ids(self) -> tuple[Any, ...]:
+        """The columns that tell the rows of a cell apart."""
+        return (*self.replicate, *self.within)
+
+    @property
     def columns(self) -> tuple[Any, ...]:
         """Every column that has a role."""
         results = [getattr(self, role) for role in (*RESULT_ROLES, *FLAG_ROLES) if self.has(role)]
         settings = [name for name in (self.true, self.level, self.null) if isinstance(name, str)]
-        return tuple(dict.fromkeys([*self.keys, *self.replicate, *results, *settings, *self.extras]))
+        return tuple(dict.fromkeys([*self.keys, *self.row_ids, *results, *settings, *self.extras]))
 
     def has(self, role: str) -> bool:
         """Whether a role or option is given. "spread" means an SE or a variance, and "limits" either limit."""
@@ -157,12 +163,22 @@ class Settings:
                 "or a score."
             )
         for group in (
-            [*self.keys, *self.replicate],
+            [*self.keys, *self.row_ids],
             [getattr(self, role) for role in (*RESULT_ROLES, *FLAG_ROLES) if self.has(role)],
         ):
             for column in group:
                 if group.count(column) > 1:
                     raise SimdashError(f"Column {column!r} is given {self._roles_of(column)}. Choose one.")
+        if self.within and not self.replicate:
+            raise SimdashError(
+                f"The rows within a replicate are told apart by {self.within[0]!r}, but no column says which replicate "
+                "a row belongs to. Give the replicate column too."
+            )
+        if self.within and self.mcse in ("rsimsum", "simhelpers"):
+            raise SimdashError(
+                f"The MCSEs of {self.mcse} take every row as a replicate of its own, and here a replicate has several. "
+                "Choose simdash's own MCSEs or the bootstrap."
+            )
         if isinstance(self.true, tuple) and not self.has("estimand"):
             raise SimdashError("A true value for each estimand needs the estimand column.")
         if self.has("reference") and len(self.reference) != len(self.method):
@@ -199,7 +215,7 @@ class Settings:
             raise SimdashError("drop_se_above needs a standard error or variance column.")
 
     def _roles_of(self, column: Any) -> str:
-        roles = ("estimand", "by", "method", "replicate", *RESULT_ROLES, *FLAG_ROLES)
+        roles = ("estimand", "by", "method", "replicate", "within", *RESULT_ROLES, *FLAG_ROLES)
         held = [role for role in roles for name in as_tuple(getattr(self, role)) if name == column]
         return "as " + " and as ".join("a factor" if role == "by" else role for role in held)
 
@@ -240,7 +256,7 @@ def _normal_form(name: str, value: Any) -> Any:
     if name in ("alpha", "quantiles"):
         limits.ENTRIES.check_count(len(as_tuple(value)), f"The option {name}")
     match name:
-        case "extras" | "method" | "replicate" | "by":
+        case "extras" | "method" | "replicate" | "within" | "by":
             return as_tuple(value)
         case "reference":
             if isinstance(value, Mapping):

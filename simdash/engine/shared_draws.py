@@ -4,12 +4,13 @@ Then a replicate's results go together across scenarios. That is tested by rank 
 """
 
 from collections.abc import Iterator
+from enum import Enum
 
 import numpy as np
 from scipy.special import gammaln
 
 from simdash.engine.cells import Cells
-from simdash.engine.groups import Floats, Ints, Mask
+from simdash.engine.groups import Floats, Groups, Ints, Mask, NestedGroups
 from simdash.engine.parts import InParts, Part
 
 _MOST_SCENARIOS, _MOST_ROWS, _MOST_TRACKS = 32, 32_000, 3
@@ -18,11 +19,20 @@ _LEAST_REPLICATES = 10
 _CLEAR = 4.5
 
 
-def find_shared_draws(study: InParts) -> bool:
+class Draws(Enum):
+    """What the replicates show of the scenarios' random numbers."""
+
+    SHARED = "shared"
+    INDEPENDENT = "independent"
+    #: There are no replicates, or the scenarios have too few replicate numbers in common.
+    UNTESTED = "untested"
+
+
+def find_draws(study: InParts) -> Draws:
     """Whether the scenarios used common random numbers, by rank correlations of results across scenarios."""
     cells = study.cells
     if not cells.varying(cells.by):
-        return False
+        return Draws.INDEPENDENT
     # A track is one method and estimand. Those share replicates anyway, so each is tested alone.
     track, first = cells.combinations([*cells.estimand, *cells.method])
     chosen = np.unique(np.linspace(0, len(first) - 1, _MOST_TRACKS).round())
@@ -34,7 +44,8 @@ def find_shared_draws(study: InParts) -> bool:
     for span, part in study.map_parts(_first_rows, np.full(len(cells), -1), per_cell=most):
         rows |= {span.start + cell: found for cell, found in part.items()}
     with np.errstate(all="ignore"):
-        return any(_go_together(cells, sample, [rows[cell] for cell in sample]) for sample in samples)
+        found = {_test(cells, sample, [rows[cell] for cell in sample]) for sample in samples}
+    return next(draws for draws in Draws if draws in found)
 
 
 def _sample(cells: Cells, among: Ints) -> Ints:
@@ -58,7 +69,10 @@ def _first_rows(study: Part, cells: slice, _: Ints, most: Ints) -> dict[int, tup
     found = {}
     for cell in np.flatnonzero(most).tolist():
         own = slice(cells.start + cell, cells.start + cell + 1)
-        rows = study.rows.of_cells(own)
+        rows, keys = study.rows.of_cells(own), study.replicate_keys(own)
+        if study.settings.within:  # one row stands for its replicate
+            leads = NestedGroups(rows.groups.counts, keys).leads
+            rows, keys = rows.take(leads, Groups(np.array([len(leads)]))), keys[leads]
         roles = [role for role in ("estimate", "se", "p_value", "lower", "upper") if role in rows]
         roles = roles or [role for role in rows.columns if role.startswith("mean:") or role in ("covered", "rejected")]
         roles = roles or ["failed"]
@@ -68,33 +82,34 @@ def _first_rows(study: Part, cells: slice, _: Ints, most: Ints) -> dict[int, tup
         # Errors can differ in sign and still share their size, which is what an MSE or a coverage feels.
         known = values[0][np.isfinite(values[0])]
         size = np.abs(values[0] - (np.median(known) if len(known) else 0))
-        found[cell] = study.replicate_keys(own)[: most[cell]], np.vstack([values, size])
+        found[cell] = keys[: most[cell]], np.vstack([values, size])
     return found
 
 
-def _go_together(cells: Cells, sample: Ints, rows: list[tuple[Ints, Floats]]) -> bool:
+def _test(cells: Cells, sample: Ints, rows: list[tuple[Ints, Floats]]) -> Draws:
     """Whether the sampled cells' results correlate by replicate beyond chance, in one pair or summed over many."""
     keys, column = np.unique(np.concatenate([own for own, _ in rows]), return_inverse=True)
     if len(sample) < 2 or len(keys) == len(column):
-        return False
+        return Draws.UNTESTED
     row = np.repeat(np.arange(len(rows)), [len(own) for own, _ in rows])
     # Rows that were sorted by their result are in step without sharing anything.
     is_sorted = np.array([_is_sorted(values[0]) for _, values in rows])
-    pair_sets = list(_pair_sets(cells, sample))
+    pair_sets, is_tested = list(_pair_sets(cells, sample)), False
     for values in np.concatenate([values for _, values in rows], axis=1):
         table = np.full((len(rows), len(keys)), np.nan)
         table[row, column] = values
         table[is_sorted] = np.nan
         z, count = _pairwise_z(table)
+        is_tested |= not np.isnan(z).all()
         if np.nan_to_num(np.abs(z)).max() > _CLEAR + 1:
-            return True
+            return Draws.SHARED
         for pairs in pair_sets:
             if (tested := pairs & ~np.isnan(z)).any():
                 # A sum over many pairs is Friedman's statistic, which has the skewness of a chi-square.
                 total = z[tested].sum() / np.sqrt(tested.sum())
                 if _as_normal(np.abs(total), np.sqrt(8 / count[tested].mean())) > _CLEAR:
-                    return True
-    return False
+                    return Draws.SHARED
+    return Draws.INDEPENDENT if is_tested else Draws.UNTESTED
 
 
 def _is_sorted(values: Floats) -> bool:

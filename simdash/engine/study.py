@@ -15,21 +15,21 @@ from simdash.engine import bootstrap, building_rows
 from simdash.engine.assumption_notes import note_assumptions
 from simdash.engine.building_rows import WholeStudy
 from simdash.engine.catalogue import CATALOGUE, supported
+from simdash.engine.clustered_rows import note_clusters
 from simdash.engine.column_numbers import digest_of, extra_kind, require_columns
-from simdash.engine.conventions import ADJUSTMENTS
 from simdash.engine.criterion import Criterion, lacking
 from simdash.engine.empty_results import fill_empty
 from simdash.engine.failed_rows import clean
-from simdash.engine.groups import Floats, Groups, Ints
+from simdash.engine.groups import Floats, Groups, Ints, Mask
 from simdash.engine.influence import LinearErrors
-from simdash.engine.mcse_formulas import Statistic
 from simdash.engine.notes import Notes
 from simdash.engine.pairing import BY_ORDER_NOTE, Pairing, Reference, order_by_replicate
 from simdash.engine.results import NO_REPLICATES, Results, Scores
 from simdash.engine.rows import Rows
-from simdash.engine.samples import Block, null_rows
+from simdash.engine.samples import Block, null_rows, one_sided
 from simdash.engine.settings import Settings
-from simdash.engine.shared_draws import find_shared_draws
+from simdash.engine.shared_draws import Draws, find_draws
+from simdash.engine.statistics import evaluate
 from simdash.errors import SimdashError
 from simdash.guessing.unused_factors import unused_factors
 
@@ -78,8 +78,11 @@ class ReplicateResults(Results):
         return None
 
     @property
-    def shares_draws(self) -> bool:
-        return self.remembered("shares draws", lambda: find_shared_draws(self))
+    def draws(self) -> Draws:
+        return self.remembered("draws", lambda: find_draws(self))
+
+    def row_counts(self) -> Floats:
+        return self.cell_sizes.astype(np.float64)
 
     def linear(self, key: str) -> LinearErrors:
         return LinearErrors.of(self, key, self.score(key).mcse)
@@ -99,7 +102,7 @@ class ReplicateResults(Results):
         criterion = self.criteria[key]
         remarks = list(_undefined(criterion, self.score(key)))
         if "reference" in criterion.needs:
-            remarks.insert(0, f"The reference method is {Reference.of(self.design, self.reference).label}.")
+            remarks.insert(0, f"The reference method is {Reference.of(self.all_cells, self.reference).label}.")
         if self._remembered.get(("lost resamples", key)):
             remarks.append(f"{criterion.label} is undefined in some resamples; its MCSE uses the others.")
         return remarks
@@ -107,9 +110,7 @@ class ReplicateResults(Results):
     def _compute(self, keys: list[str]) -> dict[str, Scores]:
         computed = {}
         for key, value, mcse, count, lost in zip(keys, *self._numbers(keys), strict=True):
-            criterion = self.criteria[key]
-            trials = count if criterion.is_rate else None
-            computed[key] = Scores.of(value, np.where(count < 2, np.nan, mcse), count, self.mc_level, trials)
+            computed[key] = self.from_formula(self.criteria[key], value, mcse, count)
             self._remembered["lost resamples", key] = bool(lost.any() and lost[np.isfinite(value + mcse)].any())
         return computed
 
@@ -138,17 +139,12 @@ class Study(ReplicateResults):
         for sentence in warnings:
             notes.warn(sentence)
         cells, groups, order = building_rows.find_cells(data, settings, whole)
-        design, replicate = whole.design if whole else cells, None
+        design, ids = whole.design if whole else cells, None
         if settings.replicate:
-            order, replicate = order_by_replicate(data, settings, cells, groups, order)
+            order, ids = order_by_replicate(data, settings, cells, groups, order)
         #: For each row here, its position in `data`.
         self.order = order
-        self.pairing = Pairing(cells, groups, Reference.of(cells, settings.reference, design), replicate)
-        for name in unused_factors(data, keys=list(settings.keys), used=[*settings.columns, *accounted_for]):
-            notes.warn(
-                f"Column {name!r} looks like a design factor and has no role, so its levels are pooled. "
-                "Add it to the factors unless that is meant."
-            )
+        self.pairing = Pairing(cells, groups, Reference.of(cells, settings.reference, design), ids)
         if not whole:
             building_rows.note_design(cells, groups, notes)
         if whole:
@@ -157,16 +153,24 @@ class Study(ReplicateResults):
             extras = {name: extra_kind(data[name], name in settings.scores) for name in settings.extras}
         with np.errstate(all="ignore"):
             self.rows = building_rows.gather_rows(data, settings, cells, groups, order, extras, notes)
+            if settings.custom or settings.within:
+                self.rows.columns["replicate"] = self.pairing.numbers_of(slice(0, len(cells))).astype(np.float64)
             given = whole.given if whole else building_rows.results_given(self.rows, cells, settings)
             never_given = building_rows.never_given(given, cells, settings, notes)
             excused = fill_empty(data, order, self.rows, settings, never_given, notes)
             clean(self.rows, settings, self.pairing, excused, extras, notes)
             note_assumptions(self.rows, settings, notes)
             building_rows.add_shift(self.rows, settings, notes)
-        super().__init__(cells, supported(settings, extras, self.levels(), self.data), settings.mc_level, notes)
-        self.design = design
-        if settings.custom:
-            self.rows.columns["replicate"] = self.pairing.numbers_of(slice(0, len(cells))).astype(np.float64)
+        used = [*settings.columns, *accounted_for]
+        clustering = note_clusters(data, order, self.rows, settings, used, notes)
+        for name in unused_factors(data, keys=list(settings.keys), used=[*used, *clustering]):
+            notes.warn(
+                f"Column {name!r} looks like a design factor and has no role, so its levels are pooled. "
+                "Add it to the factors unless that is meant."
+            )
+        criteria = supported(settings, extras, self.levels(), self.one_sided(), self.data)
+        super().__init__(cells, criteria, settings.mc_level, notes)
+        self.all_cells = design
 
     def scenario(self, number: int) -> "Study":
         scenarios = self.cells.scenarios
@@ -175,12 +179,16 @@ class Study(ReplicateResults):
         Results.__init__(
             part, self.cells.take(np.arange(cells.start, cells.stop)), self.criteria, self.mc_level, Notes()
         )
-        part.design, part.data, part._settings, part._is_part = self.design, self.data, self.settings, self._is_part
+        part.all_cells, part.data, part._settings, part._is_part = (
+            self.all_cells,
+            self.data,
+            self.settings,
+            self._is_part,
+        )
         part.mark_provisional(self.provisional)
         part.order, part.rows = self.order[rows], self.rows.of_cells(cells)
         reference = Reference(pairing.reference.label, np.maximum(pairing.reference.cell[cells] - cells.start, -1))
-        replicate = None if pairing.replicate is None else pairing.replicate[rows]
-        part.pairing = Pairing(part.cells, part.rows.groups, reference, replicate)
+        part.pairing = Pairing(part.cells, part.rows.groups, reference, pairing.ids and pairing.ids.take(rows))
         return part
 
     @property
@@ -206,6 +214,9 @@ class Study(ReplicateResults):
     def levels(self) -> Floats:
         groups = self.rows.groups
         return self.rows["level"][groups.starts] if "level" in self.rows else np.full(len(groups), self.settings.level)
+
+    def one_sided(self) -> Mask:
+        return one_sided(self.rows)
 
     def blocks(self) -> Iterator[slice]:
         """Runs of cells that hold whole scenarios."""
@@ -260,7 +271,7 @@ class Study(ReplicateResults):
                 block = self.block(cells, paired)
                 for index, criterion in enumerate(criteria):
                     statistic = evaluate(criterion, block)
-                    value[index, cells], count[index, cells] = statistic.value, statistic.groups.k
+                    value[index, cells], count[index, cells] = statistic.value, statistic.replicates
                     if self.settings.mcse != "bootstrap":
                         mcse[index, cells] = statistic.mcse()
                 if self.settings.mcse == "bootstrap":
@@ -277,16 +288,6 @@ class Study(ReplicateResults):
         return bootstrap.bootstrap_mcses(values, batches, len(rows.groups))
 
 
-def evaluate(criterion: Criterion, block: Block) -> Statistic:
-    """A criterion on those rows of a block that it can use, under the study's MCSE convention."""
-    assert criterion.compute is not None
-    sample = block.using(*criterion.needs)
-    statistic = criterion.compute(sample)
-    if adjust := ADJUSTMENTS.get((block.settings.mcse, criterion.key)):
-        return adjust(statistic, sample, block)
-    return statistic
-
-
 def _undefined(criterion: Criterion, scores: Scores) -> Iterator[str]:
     """Sentences on how many cells have no value or no MCSE, and why."""
     undefined, size = np.isnan(scores.value), counted(len(scores.value), "cell")
@@ -296,7 +297,7 @@ def _undefined(criterion: Criterion, scores: Scores) -> Iterator[str]:
     elif criterion.key.endswith("_power"):
         no_rows = criterion.undefined_when
     elif "width" in criterion.needs:
-        no_rows = "no row has two finite limits"
+        no_rows = "the intervals are one-sided, or there are none"
     too_few = scores.replicates == 1
     if "true value" in criterion.undefined_when:  # these are defined for a single replicate
         too_few = np.zeros_like(too_few)
@@ -307,7 +308,7 @@ def _undefined(criterion: Criterion, scores: Scores) -> Iterator[str]:
     ):
         if count := int((cells & undefined).sum()):
             yield f"{criterion.label} is undefined in {count:,} of {size}: {reason}."
-    if count := int((np.isnan(scores.mcse) & ~undefined).sum()):
+    if count := int((np.isnan(scores.mcse) & np.isfinite(scores.value)).sum()):
         yield f"{criterion.label} has no MCSE in {count:,} of {size}: too few replicates, or too few that differ."
 
 

@@ -154,7 +154,7 @@ class SummarisedResults(Results):
                     self._derived.add(key)
                 # From the MCSE where possible: a rate may be an average, or rest on fewer rows than stated.
                 trials = np.where(mcse > 0, value * (1 - value) / mcse**2, np.where(mcse == 0, replicates, np.nan))
-        scores = Scores.of(value, mcse, replicates, self.mc_level, trials)
+        scores = Scores.of(value, mcse, replicates, self.reach(replicates), trials)
         given = ~np.isnan(lower + upper)
         if given.any() and _at_another_level(scores, lower, upper):
             self._made_anew.add(key)

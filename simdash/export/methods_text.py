@@ -32,7 +32,13 @@ def methods_text(results: Results, keys: list[str]) -> str:
         sentences = [f"We ran {span(int(counts.min()), int(counts.max()))} replicates in {where}."]
     how = ""
     if settings:
-        failed, total = round((study.score("failure_rate").value * counts).sum()), int(counts.sum())
+        rows = study.row_counts()
+        failed, total = round((study.score("failure_rate").value * rows).sum()), int(rows.sum())
+        if settings.within:
+            sentences.append(
+                f"A replicate gave several results, by {listed(settings.within)}; Monte Carlo errors were computed "
+                "over whole replicates."
+            )
         centre = "interquartile ranges from the median" if settings.robust else "standard deviations from the mean"
         for noun, threshold in (("Estimates", settings.drop_above), ("Standard errors", settings.drop_se_above)):
             if threshold is not None:

@@ -5,9 +5,10 @@ from html import escape
 
 import numpy as np
 
-from simdash.analysis.head_to_head import VERDICTS, Matchup, where_it_wins
+from simdash.analysis.head_to_head import Matchup, matchup_cautions, where_it_wins
 from simdash.analysis.overview import ScorecardEntry, Story
 from simdash.analysis.overview.finding import subject
+from simdash.analysis.verdicts import Verdict
 from simdash.common.rounding import decimals_for, range_text, with_mcse
 from simdash.common.wording import counted
 from simdash.engine.results import Results
@@ -97,12 +98,13 @@ def matchups_html(results: Results, matchups: Sequence[Matchup], names: tuple[st
     """The wins and ties on each criterion, then every scenario."""
     first, second = names
     head = ["", f"{first} is better", "Tie", f"{second} is better", f"{first} minus {second}"]
-    difference = "paired difference" if results.settings else "difference"
+    difference = "paired difference" if results.origin.settings else "difference"
     about = (
         f"Each scenario is judged by itself, by the {100 * results.mc_level:g}% Monte Carlo interval of the "
         f"{difference}, so two equal methods get a false win in up to "
-        f"{100 - 100 * results.mc_level:g}% of them. More power is no win where the Type I error is too high."
+        f"{100 - 100 * results.mc_level:g}% of them. More power wins only where the Type I error was checked and held."
     )
+    about = " ".join([about, *matchup_cautions(matchups)])
     rows = [_tally(results, matchup, number, link) for number, matchup in enumerate(matchups)]
     return (
         f'<div class="story">{_table(head, rows)}<p class="about">{escape(about)}</p>'
@@ -114,22 +116,25 @@ def matchups_html(results: Results, matchups: Sequence[Matchup], names: tuple[st
 def _tally(results: Results, matchup: Matchup, number: int, link: Link) -> str:
     """One criterion's row: each method's wins and where they lie, the ties, and the range of the differences."""
 
-    def wins(side: str) -> str:
+    def wins(side: Verdict) -> str:
         region = where_it_wins(results, matchup, side)
         where = escape(f"mostly when {region}") if region else ""
-        css_class = side if matchup.count(side) else ""
+        css_class = side.word if matchup.count(side) else ""
         return f'<td class="{css_class}">{matchup.count(side):,}<small>{where}</small></td>'
 
-    others = {"inflated": "with an inflated test", "differs": "differ, with no better side", "undefined": "undefined"}
-    rest = ", ".join(f"{matchup.count(name):,} {words}" for name, words in others.items() if matchup.count(name))
+    rest = "; ".join(
+        f"in {matchup.count(each):,} {each.reason}" for each in Verdict if each.reason and matchup.count(each)
+    )
     known = ~np.isnan(matchup.difference.value)
     value, span = matchup.difference.value[known], "undefined"
     if known.any():
         decimals = int(_decimals(results, matchup)[known][np.abs(value).argmax()])
         span = range_text(value, decimals)
+    if np.isfinite(matchup.mean_ratio):
+        span += f"<small>a ratio of {matchup.mean_ratio:.3g}{' (geometric mean)' if len(value) > 1 else ''}</small>"
     return (
-        f"<th>{link(escape(matchup.label), 'matchup', number)}</th>{wins('first')}"
-        f"<td>{matchup.count('tie'):,}<small>{rest}</small></td>{wins('second')}<td>{span}</td>"
+        f"<th>{link(escape(matchup.label), 'matchup', number)}</th>{wins(Verdict.FIRST)}"
+        f"<td>{matchup.count(Verdict.TIE):,}<small>{rest}</small></td>{wins(Verdict.SECOND)}<td>{span}</td>"
     )
 
 
@@ -147,8 +152,8 @@ def _every_scenario(results: Results, matchups: Sequence[Matchup], names: tuple[
     for column, matchup in enumerate(matchups):
         gap, decimals = matchup.difference, _decimals(results, matchup)
         for at in np.flatnonzero(matchup.cells <= max(rows)):
-            verdict = VERDICTS[matchup.verdict[at]]
-            word = escape(dict(zip(VERDICTS, names, strict=False)).get(verdict, verdict))
+            verdict = Verdict(matchup.verdict[at]).word
+            word = escape(dict(zip(("first", "second"), names, strict=True)).get(verdict, verdict))
             text = with_mcse(gap.value[at], gap.mcse[at], decimals[at])
             rows[matchup.cells[at]][column] = f'<td class="{verdict}">{text}<small>{word}</small></td>'
     body = [

@@ -167,6 +167,8 @@ class Pivot:
             parts.append(f"only {listed(self.filters, most=99)}")
         if self.averaged:
             parts.append(f"averaged over {listed(self.averaged, most=12)}")
+        if results.following:
+            parts.append(f"with {listed(results.following, most=12)} changing along with the other factors")
         cautions = [*results.parent.cautions(self.keys), results.on_draws]
         cautions += [remark for key in self.keys for remark in results.remarks(key)]
         return " ".join(["; ".join(parts) + ".", *filter(None, dict.fromkeys(cautions))])

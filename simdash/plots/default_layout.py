@@ -1,6 +1,6 @@
 """Checks a view against a study and fills in what it leaves open."""
 
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from simdash.analysis.replicate_values import quantity_needs
 from simdash.common.wording import listed
 from simdash.engine.cells import Cells
 from simdash.engine.criterion import NEEDS, lacking
+from simdash.engine.design import count_of, follows_from
 from simdash.engine.results import Results
 from simdash.engine.settings import checked_choice
 from simdash.errors import SimdashError, unknown
@@ -108,10 +109,19 @@ def arrange(results: Results, view: View) -> View:
     _check_once(places)
     criteria = results.resolve(view.criteria or default_criterion(results))
     tests = kind.takes_criteria and any(results.criteria[key].is_rejection for key in criteria)
-    _Arranger(cells, view, places, _parting_the_null(shown) if tests else []).fill()
+    if view.kind == "line" and places["x"] is None:
+        places["x"] = _one_at_a_time(results, cells, places)
+    _Arranger(cells, view, places, _parting_the_null(shown) if tests else [], results.design.base or ()).fill()
     if kind.has_own_tab and len(criteria) > 1:
         raise SimdashError(f"The {kind.label.lower()} plot takes one criterion: {listed(criteria, last='or')}.")
     return replace(view, criteria=tuple(criteria), **{channel: names or () for channel, names in places.items()})  # type: ignore[arg-type]
+
+
+def _one_at_a_time(results: Results, cells: Cells, places: Places) -> tuple[Hashable, ...] | None:
+    """The factors that were varied one at a time, which get a panel each; None unless several are free."""
+    placed = {name for names in places.values() for name in names or ()}
+    free = tuple(name for name in cells.varying(results.design.base or ()) if name not in placed)
+    return free if len(free) > 1 else None
 
 
 def _parting_the_null(results: Results) -> list[Hashable]:
@@ -140,9 +150,14 @@ def _check_once(places: Places) -> None:
 
 
 class _Arranger:
-    def __init__(self, cells: Cells, view: View, places: Places, parting: list[Hashable]) -> None:
+    def __init__(
+        self, cells: Cells, view: View, places: Places, parting: list[Hashable], base: Container[Hashable]
+    ) -> None:
         """The `parting` factors get a place, since Type I error and power are never averaged together."""
         self.cells, self.view, self.places, self.parting = cells, view, places, parting
+        self._is_ragged = count_of(cells, cells.by) < np.prod([float(cells.level_count(name)) for name in cells.by])
+        self._base, on_x = base, places["x"] or ()
+        self.is_by_factor = view.kind == "line" and len(on_x) > 1 and all(name in base for name in on_x)
 
     def fill(self) -> None:
         """Give columns to the channels that the view left open, in place."""
@@ -152,7 +167,7 @@ class _Arranger:
         if kind.needs is not None:
             self._within_cells(has_color="color" in kind.places)
             return
-        across_first = self.view.kind in ("line", "box") and len(self.view.criteria) < 2
+        across_first = self.view.kind in ("line", "box") and len(self.view.criteria) < 2 and not self.is_by_factor
         self._join(self._free(cells.varying(cells.estimand)), *(("col", "row") if across_first else ("row", "col")))
         before = dict(self.places)
         self._lay_out()
@@ -184,6 +199,10 @@ class _Arranger:
 
     def _line(self) -> None:
         self._offer("color", self._free(self.cells.method))
+        if self.is_by_factor:  # those panels take the columns
+            self._place_methods()
+            self._offer("row", self._few(self._factors()))
+            return
         self._offer("x", self._factors()[:1] or self._free(self.cells.by)[:1] or list(self.places["color"] or ()))
         self._place_methods()
         if not self.cells.method:
@@ -233,11 +252,15 @@ class _Arranger:
         )
 
     def _offer_facets(self) -> None:
+        def offer(channel: str) -> None:
+            # A factor that was varied one at a time stays at its base, as its other panels would hold one point.
+            self._offer(channel, self._few([name for name in self._factors() if name not in self._base]))
+
         if len(self.view.criteria) < 2:
-            self._offer("col", self._few(self._factors()))
-            self._offer("row", self._few(self._factors()))
+            offer("col")
+            offer("row")
         elif not self.places["col"]:  # the criteria take one direction of the grid
-            self._offer("row", self._few(self._factors()))
+            offer("row")
 
     def _free(self, names: tuple[Hashable, ...] | list[Hashable]) -> list[Hashable]:
         return [name for name in names if not any(name in (placed or ()) for placed in self.places.values())]
@@ -252,7 +275,11 @@ class _Arranger:
                 return 2 * count
             return count if count <= _MOST_NAMES_ON_X else 1 / count
 
-        return sorted(self._free(cells.varying(cells.by)), key=merit, reverse=True)
+        free = self._free(cells.varying(cells.by))
+        placed = [name for name in cells.by if name not in free]
+        # Beside a factor that it follows from, it would only leave panels empty.
+        useful = [name for name in free if not (placed and self._is_ragged and follows_from(cells, name, placed))]
+        return sorted(useful if KINDS[self.view.kind].needs is None else free, key=merit, reverse=True)
 
     def _few(self, names: list[Hashable], most: int = _MOST_DEFAULT_PANELS) -> list[Hashable]:
         return [name for name in names if self.cells.level_count(name) <= most][:1]

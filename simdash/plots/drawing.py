@@ -38,5 +38,5 @@ def _presented(results: Results, view: View) -> Results:
         return replace(cells, factors=cells.factors | changed)
 
     twin = copy(results)
-    twin.cells, twin.design = presented(results.cells), presented(results.design)
+    twin.cells, twin.all_cells = presented(results.cells), presented(results.all_cells)
     return twin

@@ -1,17 +1,19 @@
 """The criteria of a view, filtered and averaged, with the words that describe them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from simdash.analysis.averaging import Average
+from simdash.analysis.common_scenarios import CommonScenarios
 from simdash.analysis.comparing import compare
-from simdash.analysis.filtering import describe_filters, select
-from simdash.analysis.power import inflated_size
+from simdash.analysis.filtering import Selection, describe_filters, select
 from simdash.analysis.scaling import Scaled
+from simdash.analysis.size_checks import inflated_size
 from simdash.common.rounding import decimals_for, rounded_text
 from simdash.common.wording import counted, listed, span
 from simdash.engine.criterion import Criterion
@@ -69,6 +71,7 @@ class Measures:
     """A view's criteria, averaged over the factors that it leaves without a place, or else bundled."""
 
     def __init__(self, results: Results, view: View, bundle: bool = False) -> None:
+        """Bundled cells are shown one by one, in a box or around a smoother."""
         self.study, self.view = results, view
         measured, self._origin = _transformed(results, view)
         self._measured = measured
@@ -77,13 +80,28 @@ class Measures:
         cells = self._selection.cells
         self.left_over = [name for name in cells.varying(cells.by) if name not in view.on(*CHANNELS)]
         self._bundle, self.has_own_axes = bundle, False
-        self._shown = Average(self._selection, [] if bundle else self.left_over)
+        self._as_averages = Average(self._selection, self.left_over, self._comparable if view.common else None)
+        if bundle and view.smooth:  # a smoother is an average too
+            self._selection = Selection(measured, self._selection.kept[self._as_averages.members])
+        self._shown = Average(self._selection, []) if bundle else self._as_averages
         self.cells = self._shown.cells
         self.each = [
             self._measure(key, scores) for key, scores in zip(self.keys, self._shown.scores(self.keys), strict=True)
         ]
 
+    def _comparable(self, common: CommonScenarios, present: Mask) -> Mask:
+        series = (*self.view.on("color", "style"), *self.study.cells.method)
+        axes = [name for name in self.view.on("x", "y") if name not in series]
+        # A box shows its scenarios and is no average, so nothing is left out of it.
+        return present if self._bundle and not self.view.smooth else common.comparable(present, axes, series)
+
+    def may_join(self, measure: Measure, cells: Ints) -> bool:
+        """Whether a line may join these cells: they rest on the same scenarios, or the user has insisted."""
+        signatures = self._shown.signatures(measure.criterion.key)[cells]
+        return not self.view.common or len(np.unique(signatures[signatures > 0])) < 2
+
     def _measure(self, key: str, scores: Scores) -> Measure:
+        scores = replace(scores, value=np.where(np.isinf(scores.value), np.nan, scores.value))
         criterion, null_share = self._shown.criteria[key], self._shown.null_share
         nothing = np.full(len(self.cells), np.nan)
         low, high = {
@@ -103,7 +121,7 @@ class Measures:
 
     def series(self) -> Series:
         """The cells grouped by the columns on colour, with the look of each group."""
-        return Series.of(self.cells, self.view.on("color"), self.study.design)
+        return Series.of(self.cells, self.view.on("color"), self.study.all_cells)
 
     def behind(self, cells: Ints) -> Ints:
         """The study's cells that went into these."""
@@ -115,12 +133,14 @@ class Measures:
 
     @cached_property
     def _members(self) -> list[Ints]:
-        order = np.argsort(self._shown.member_of, kind="stable")
-        return np.split(self._origin[self._selection.kept[order]], np.cumsum(self._shown.sizes)[:-1])
+        shown = self._shown
+        used = np.flatnonzero(shown.members | (shown.sizes == 0)[shown.member_of])
+        order = used[np.argsort(shown.member_of[used], kind="stable")]
+        return np.split(self._origin[self._selection.kept[order]], np.cumsum(np.bincount(shown.member_of[used]))[:-1])
 
     def mcse_of_sums(self, measure: Measure, cells: Ints, weights: Floats) -> Floats:
         """Of weighted sums of cells from different scenarios."""
-        if self.study.shares_draws and (linear := self._shown.linear(measure.criterion.key)):
+        if self.study.joins_draws and (linear := self._shown.linear(measure.criterion.key)):
             return linear.take(cells).times(weights).mcse(across_scenarios=True)
         return np.sqrt(weights**2 @ measure.scores.mcse[cells] ** 2)
 
@@ -173,9 +193,19 @@ class Measures:
         if self.view.versus != "none":
             parts.append("MCSEs are paired by replicate" if self.study.origin.settings else "MCSEs are not paired")
         parts += [filter_phrase(self.study, self.view), "each estimand has its own axis" if self.has_own_axes else ""]
-        if self.left_over and not self._bundle:
-            parts.append(self._shown.phrase)
+        parts.append(self._shown.phrase)
         return " ".join(["; ".join(filter(None, parts)) + ".", *dict.fromkeys(self.cautions(log))])
+
+    @property
+    def leaves_some_out(self) -> bool:
+        """Whether some cells are not in the averages, because other points lack their scenario."""
+        return any(map(self._shown.on_unshared, self.keys))
+
+    def rests_on(self, levels: Mapping[Hashable, Any]) -> bool:
+        """Whether the factors that have no place are at these levels in all that is shown."""
+        cells, members = self._selection.cells, self._as_averages.members
+        held = [name for name in levels if name not in self.view.on(*CHANNELS)]
+        return all((cells[name].codes[members] == cells[name].code_of(levels[name])).all() for name in held)
 
     def _replicates_phrase(self) -> str:
         counts = np.concatenate([scores.replicates for scores in self._selection.scores(self.keys)])
@@ -185,15 +215,21 @@ class Measures:
         noun = "replicates" if counts.max() > 1 else "replicate"
         return f"{span(int(counts.min()), int(counts.max()))} {noun} per cell"
 
-    def cautions(self, log: bool = False) -> Iterator[str]:
-        """The warnings for the caption, such as on undefined cells and on values that the axis leaves out."""
+    def cautions(self, log: bool = False, counts: bool = True) -> Iterator[str]:
+        """The warnings for the caption. Without `counts`, they do not count the cells that were not in common."""
         yield from self._measured.cautions(self.keys)
         yield from filter(None, [self._shown.on_draws])
         for measure in self.each:
             value = measure.scores.value
-            yield from self._shown.remarks(measure.criterion.key)
+            unshared = self._shown.on_unshared(measure.criterion.key)
+            yield from (each for each in self._shown.remarks(measure.criterion.key) if counts or each != unshared)
+            if self._bundle:
+                yield from self._as_averages.on_bundles(measure.criterion.key)
+            infinite = int(np.isinf(self._shown.score(measure.criterion.key).value).sum())
+            if infinite:
+                yield f"{measure.label} is infinite in {counted(infinite, 'cell')}, which cannot be drawn."
             yield from inflation_caution(self.study, measure.criterion.key, self._origin[self._selection.kept])
-            if undefined := int(np.isnan(value).sum()):
+            if undefined := int(np.isnan(value).sum()) - infinite:
                 yield f"{measure.label} is undefined in {undefined:,} of {counted(len(value), 'cell')}."
             low, high = self.view.limits or (None, None)
             is_below = value < (-np.inf if low is None else low)
@@ -208,7 +244,7 @@ def _transformed(results: Results, view: View) -> tuple[Results, Ints]:
     """The results compared and scaled as the view asks, and for each of their cells the one it came from."""
     origin = np.arange(len(results.cells))
     if view.versus != "none":
-        reference = Reference.of(results.cells, view.reference or results.reference, results.design)
+        reference = Reference.of(results.cells, view.reference or results.reference, results.all_cells)
         results, origin = compare(results, view.versus, view.reference), np.flatnonzero(reference.cell != origin)
     return results if view.scale_by is None else Scaled(results, view.scale_by), origin
 

@@ -52,7 +52,7 @@ class ReplicatePanels:
                 "This plot needs a method besides the reference. Allow more levels, or change the reference."
             )
         self.cells = results.cells.take(self._kept)
-        self.series = Series.of(self.cells, view.on("color"), results.design)
+        self.series = Series.of(self.cells, view.on("color"), results.all_cells)
         self.grid = FacetGrid(self.cells, view, room, items, most_rows=3)
         self._scenarios: dict[int, Study] = {}
         self._used: list[Replicates] = []
@@ -125,7 +125,7 @@ class ReplicatePanels:
     @cached_property
     def _methods(self) -> Series:
         is_few = len(self.cells.combinations(self.cells.method)[1]) <= MOST_SERIES
-        return Series.of(self.cells, self.cells.method if is_few else (), self.results.design)
+        return Series.of(self.cells, self.cells.method if is_few else (), self.results.all_cells)
 
     def scene(self, legends: list[Legend], *phrases: str) -> Scene:
         """Finish the plot. The caption is the phrases, then how many replicates were used or left out."""

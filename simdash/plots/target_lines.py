@@ -1,6 +1,6 @@
 """Value axes, target lines and bands, shared by the plots of criteria."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,8 +19,13 @@ _USUAL_POWER = 0.8
 _SQUASHED = 1 / 3
 
 
-def value_scales(measures: Measures, log: bool, with_bars: bool = True) -> Callable[[int, Any], Axis]:
-    """An axis for each criterion, and for each estimand if their scales differ. It covers every page."""
+def value_scales(
+    measures: Measures, log: bool, with_bars: bool = True, covering: Sequence[Measures] = ()
+) -> Callable[[int, Any], Axis]:
+    """An axis for each criterion, and for each estimand if their scales differ. It covers every page.
+
+    Its range is that of the values in `covering`, if those are what is drawn.
+    """
     if log and any(end is not None and end <= 0 for end in measures.view.limits or ()):
         raise SimdashError("The limits of a log axis must be positive.")
 
@@ -36,9 +41,10 @@ def value_scales(measures: Measures, log: bool, with_bars: bool = True) -> Calla
         here: Any = estimand[(rows.number == place[0]) & (cols.number == place[1])][:1] if apart[item] else ()
         key = (item, place if view.free_y else tuple(here))
         if key not in axes:
-            measure, own = measures.each[item], estimand == here[0] if len(here) else slice(None)
-            axes[key] = Axis(measure.label, log=log, limits=view.limits, has_values=True)
-            if not view.free_y:
+            axes[key] = Axis(measures.each[item].label, log=log, limits=view.limits, has_values=True)
+            for drawn in () if view.free_y else covering or [measures]:
+                measure, of_estimand = drawn.each[item], drawn.cells.combinations(cells.estimand)[0]
+                own = of_estimand == here[0] if len(here) else slice(None)
                 axes[key].include(
                     measure.scores.value[own], *((measure.low[own], measure.high[own]) if with_bars else ())
                 )

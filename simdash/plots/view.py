@@ -46,6 +46,7 @@ class View:
     categorical_x: bool = False
     limits: tuple[float | None, float | None] | None = None
     bands: bool = True
+    common: bool = True
     smooth: bool = False
     hypothesis: str = "any"
     versus: str = "none"

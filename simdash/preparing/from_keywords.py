@@ -24,7 +24,7 @@ from simdash.roles.reading import ALL, Level, Reading, Use
 from simdash.roles.statements import Statements
 
 _OF_SUMMARIES = ("criteria", "criterion", "value", "replicates")
-_OF_REPLICATES = (*RESULT_ROLES, *FLAG_ROLES, "extras", "replicate", "quantiles", "custom", "patterns")
+_OF_REPLICATES = (*RESULT_ROLES, *FLAG_ROLES, "extras", "replicate", "within", "quantiles", "custom", "patterns")
 
 
 @dataclass(frozen=True)

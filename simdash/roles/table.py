@@ -86,6 +86,8 @@ _ENTRIES = (
     Role("replicate", "Replicate", "the number of the replicate within its scenario", "design",
          "rep reps replicate replication repl repetition repno repnum repid idrep irep iter iteration sim simulation "
          "simid simno simnum isim run runid dataset trial draw sample i id r index", takes_several=True),
+    Role("within", "Row within a replicate", "what tells the rows of one replicate apart, such as a resample's number",
+         "design", takes_several=True),
     Role("extras", "Also averaged", "a further result, which is averaged as it is", "extras", takes_several=True),
     Role("criteria", "Criterion", "the values of one criterion", "summary", takes_several=True),
     Role("criterion", "Names of criteria", "the name of each row's criterion", "summary",
@@ -115,7 +117,7 @@ WIDE_ROLES = (*RESULT_ROLES, *FLAG_ROLES, "true")
 #: Those of a table with a row for each replicate.
 REPLICATE_ROLES = roles_of("result", "flag", "setting", "design", "extras")
 #: Those of a table that is already summarised.
-SUMMARY_ROLES = (*(role for role in DESIGN_ROLES if role != "replicate"), *roles_of("summary"), "true", "level")
+SUMMARY_ROLES = ("method", "estimand", "by", *roles_of("summary"), "true", "level")
 #: Those whose columns can each belong to one method or estimand.
 LABELLED_ROLES = (*WIDE_ROLES, "extras", "criteria", "value", "mcse", "replicates")
 #: What an empty result can mean.

@@ -1,6 +1,7 @@
 """The one sentence that says how a file was read."""
 
 from simdash.common.wording import counted, span
+from simdash.engine.design import FULL
 from simdash.engine.study import ReplicateResults
 from simdash.workflow.state import State
 
@@ -22,8 +23,12 @@ def reading_sentence(state: State) -> str:
         parts.append(counted(estimands, "estimand"))
     parts.append(counted(scenarios, "scenario"))
     if isinstance(state.study, ReplicateResults):
-        sizes = state.study.cell_sizes
+        sizes = state.study.score("failure_rate").replicates if state.study.is_nested else state.study.cell_sizes
         noun = "replicates" if sizes.max() > 1 else "replicate"
         parts.append(f"{span(int(sizes.min()), int(sizes.max()))} {noun}")
+        parts[-1] += " of several rows" if state.study.is_nested else ""
     is_complete = methods * estimands * scenarios == len(cells)
-    return f"{start}: {(' × ' if is_complete else ', ').join(parts)}"
+    design = state.study.design
+    gaps = [] if design.kind == FULL else [design.grid_words]
+    gaps += ["not every method in every scenario"] if design.uneven_methods else []
+    return "; ".join([f"{start}: {(' × ' if is_complete else ', ').join(parts)}", *gaps])

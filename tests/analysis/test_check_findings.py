@@ -185,7 +185,7 @@ def rule_matters(first, second, mcse=1.0, fewer=999, rule="pair", failed=1, key=
     """Whether two values of one cell of 1,000 rows differ enough, of which the second rests on `fewer`."""
     results = estimates(A=failing(failed, 1000))._results
     scores = {
-        name: Scores.of(np.array([value]), np.array([mcse]), np.array([float(count)]), 0.95)
+        name: Scores.of(np.array([value]), np.array([mcse]), np.array([float(count)]), 1.959964)
         for name, value, count in (("criterion", first, 1000), (rule, second, fewer))
     }
     return Sensitivity(results, {key: scores}, {}).changes(key)[0]

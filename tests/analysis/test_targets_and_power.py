@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import simdash
 from simdash.analysis.off_target import binomial_tails, judge_targets, without_skew
-from simdash.analysis.power import effect_factor, null_cells
+from simdash.analysis.size_checks import effect_factor, null_cells
 from tests.analysis.small_cases import Z, estimates, finished, finished_rates, normal_scores
 
 

@@ -9,7 +9,7 @@ from simdash.engine import bootstrap, mcse_formulas
 from simdash.engine.groups import Groups
 from simdash.engine.influence import LinearErrors, skewness
 from simdash.engine.moments import Moments
-from simdash.engine.results import Scores
+from simdash.engine.results import Scores, z_value
 
 ERRORS = np.exp(draws(np.random.default_rng(8), 2, 2, 30, across=0.5))
 
@@ -90,6 +90,6 @@ def test_a_bootstrap_gives_no_mcse_where_over_a_tenth_of_the_resamples_are_undef
 
 def test_an_mcse_is_kept_only_if_both_it_and_its_value_are_finite():
     value, mcse = np.array([[1, np.nan, np.inf, 1], [0.5, 0.5, 0.5, np.inf]])
-    scores = Scores.of(value, mcse, np.full(4, 10), 0.95)
+    scores = Scores.of(value, mcse, np.full(4, 10), z_value(0.95))
     np.testing.assert_array_equal([scores.value, scores.mcse], [[1, np.nan, np.nan, 1], [0.5, np.nan, np.nan, np.nan]])
     assert np.isnan([scores.lower[1:], scores.upper[1:]]).all()

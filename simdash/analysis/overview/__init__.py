@@ -76,7 +76,7 @@ def _story(results: Results) -> Story:
     members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
     entries = [entry for own in members for aspect in aspects if (entry := _entry(results, aspect, own)) is not None]
     invalid = validity_findings(results, aspects, members)
-    better, comparisons = efficiency_findings(results, aspects, invalid)
+    better, comparisons = efficiency_findings(results, aspects)
     found = [*_largest_first(results, invalid), *_largest_first(results, better)]
     cautions = results.cautions(list(dict.fromkeys(aspect.key for aspect in aspects)))
     has_targets = any(each.off_target is not None and not each.aspect.is_failures for each in entries)

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from simdash.analysis.comparing import versus
 from simdash.analysis.overview.aspects import Aspect
 from simdash.analysis.overview.finding import (
     FALSE_FINDING_RATE,
@@ -16,10 +15,12 @@ from simdash.analysis.overview.finding import (
     subject,
 )
 from simdash.analysis.overview.regions import Regions
-from simdash.analysis.power import inflated_size
+from simdash.analysis.pairs import Pairs, pairs_of
+from simdash.analysis.size_checks import Size, is_power, sizes_of
+from simdash.analysis.verdicts import Verdict, judge
 from simdash.common.rounding import rounded_text
 from simdash.common.wording import counted
-from simdash.engine.groups import Ints, Mask
+from simdash.engine.groups import Ints
 from simdash.engine.results import Results, Scores
 
 # Means of squares are unbiased, where their roots would favour a method with a long tail.
@@ -31,12 +32,12 @@ _OF_ERROR, _OF_RATE, _OF_SD = 0.1, 0.05, 0.4
 _PER_KURTOSIS, _LONG_TAILS, _CLEAR_RATIO = 500, 4.0, 3
 
 
-def efficiency_findings(results: Results, aspects: list[Aspect], invalid: list[Finding]) -> tuple[list[Finding], int]:
+def efficiency_findings(results: Results, aspects: list[Aspect]) -> tuple[list[Finding], int]:
     """At most one for each aspect and estimand, and the number of comparisons that could be made."""
     cells = results.cells
     if not cells.varying(cells.method):
         return [], 0
-    contests = [_Contest(results, aspect, invalid) for aspect in _contested(results, aspects)]
+    contests = [_Contest(results, aspect) for aspect in _contested(results, aspects)]
     methods, estimands = (len(cells.combinations(names)[1]) for names in (cells.method, cells.estimand))
     critical = -ndtri(FALSE_FINDING_RATE / max(len(contests) * estimands * methods * (methods - 1), 1))
     with np.errstate(all="ignore"):
@@ -58,35 +59,19 @@ def _contested(results: Results, aspects: list[Aspect]) -> list[Aspect]:
 
 
 class _Contest:
-    def __init__(self, results: Results, aspect: Aspect, invalid: list[Finding]) -> None:
+    def __init__(self, results: Results, aspect: Aspect) -> None:
         self.results, self.aspect, self.criterion, cells = results, aspect, results.criteria[aspect.key], results.cells
         self.is_power = aspect.hypothesis == "alternative" or aspect.key.partition("@")[0].endswith("_power")
         self.sign = 1 if self.is_power or self.criterion.target == "high" else -1
         self.group, self.first = cells.combinations([*cells.estimand, *cells.method])
         self.estimand = cells.combinations(cells.estimand)[0]
-        self.is_barred, self.comparisons = self._barred(invalid), 0
-
-    def _barred(self, invalid: list[Finding]) -> Mask:
-        """Per method and estimand: whether its test rejects too often under a null, for any estimand."""
-        results, cells = self.results, self.results.cells
-        if not self.is_power:
-            return np.zeros(len(self.first), dtype=bool)
-        inflated = (
-            inflated_size(results, self.aspect.key) if self.criterion.is_rejection else np.zeros(len(cells), bool)
-        )
-        for finding in invalid:
-            is_of_size = finding.aspect.hypothesis == "null" or finding.aspect.key.startswith(
-                ("familywise", "false_discovery")
-            )
-            if is_of_size and finding.value > results.targets(finding.aspect.key)[finding.cell]:
-                inflated[finding.cell] = True
-        method = cells.combinations(cells.method)[0]
-        return np.isin(method[self.first], method[inflated])
+        self.is_barred = is_power(results, aspect.key) & (sizes_of(results, aspect.key) != Size.HELD)
+        self.comparisons = 0
 
     def findings(self, critical: float) -> list[Finding]:
         """The best valid method against the nearest one that it clearly beats."""
         cells, value = self.results.cells, self.results.score(self.aspect.key).value
-        used = self.aspect.among & ~np.isnan(value) & ~self.is_barred[self.group]
+        used = self.aspect.among & np.isfinite(value) & ~self.is_barred
         # Measured from each scenario's mean, so that a method gains nothing by sitting out the hard ones.
         centre = cells.scenarios.to_rows(cells.scenarios.sum(np.where(used, value, 0)) / cells.scenarios.sum(used))
         count = np.bincount(self.group[used], minlength=len(self.first))
@@ -101,21 +86,23 @@ class _Contest:
         is_best = used & np.isin(self.group, [order[0] for order in orders])
         best = cells.scenarios.to_rows(cells.scenarios.reduce(np.maximum, np.where(is_best, np.arange(len(cells)), -1)))
         other = np.where(used & ~is_best, best, -1).astype(np.intp)
-        gaps, found = versus(self.results, self.aspect.key, other), []
-        paired = (other >= 0) & np.isfinite(gaps.value + gaps.mcse)
+        pairs, found = pairs_of(self.results, self.aspect.key, other), []
+        judged, gaps = judge(pairs), pairs.difference
+        paired = (other >= 0) & np.isfinite(gaps.value + gaps.mcse) & judged.second_may_win
         for order in orders:
             for rival in order[1:]:
                 own = np.flatnonzero(paired & (self.group == rival))
-                if len(own) and (finding := self._finding(own, other[own], gaps.take(own), critical)):
+                wins, losses = (np.sum(judged.verdict[own] == side) for side in (Verdict.SECOND, Verdict.FIRST))
+                self.comparisons += bool(len(own))
+                if wins > losses and (finding := self._finding(own, pairs, critical)):
                     found.append(finding)
                     break
         return found
 
-    def _finding(self, rival: Ints, best: Ints, gaps: Scores, critical: float) -> Finding | None:
+    def _finding(self, rival: Ints, pairs: Pairs, critical: float) -> Finding | None:
         """That the best method beats this rival by the mean paired difference; None if that is not clear."""
-        results, cells, scores = self.results, self.results.cells, self.results.score(self.aspect.key)
-        self.comparisons += 1
-        gain, theirs = -self.sign * gaps.value.mean(), scores.value[rival].mean()
+        results, cells, best, gaps = self.results, self.results.cells, pairs.other[rival], pairs.difference.take(rival)
+        gain, theirs = -self.sign * gaps.value.mean(), pairs.first[rival].mean()
         # Unless the scenarios are known to be independent, the MCSE is the most that any dependence could make it.
         mcse = float(np.sqrt(np.sum(gaps.mcse**2)) / len(rival) if are_independent(results) else gaps.mcse.mean())
         if not gain > critical * mcse or gain <= 1e-9 * abs(theirs) or self._may_be_a_missed_tail(rival, best, gaps):
@@ -142,8 +129,8 @@ class _Contest:
             rest.append(f"The gain is clearest when {region.words}.")
         if driver is not None:
             rest.append(f"It depends most on {cells[driver].shown_name}.")
-        if self.aspect.hypothesis == "alternative" and not (results.null_share == 1).any():
-            rest.append("No scenario tests the Type I error, so this may come from rejecting too often.")
+        if pairs.is_partial[rival].any():
+            rest.append("These values are from the scenarios and replicates that both have.")
         if self.aspect.key in ("variance", "empirical_se") and "bias" not in results.criteria:
             rest.append("Without a true value, nothing shows whether that comes at the cost of bias.")
         factors = region.factors if driver is None else tuple(dict.fromkeys([driver, *region.factors]))

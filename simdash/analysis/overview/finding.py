@@ -70,7 +70,7 @@ def method_name(cells: Cells, cell: int) -> str:
 
 def are_independent(results: Results) -> bool:
     """Whether the replicates show the scenarios to be independent."""
-    return results.origin.settings is not None and not results.shares_draws
+    return results.origin.settings is not None and not results.joins_draws
 
 
 def mcse_of_mean(results: Results, key: str, cells: Ints) -> float:

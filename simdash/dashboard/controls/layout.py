@@ -88,7 +88,7 @@ class LookSection(PlotSection):
             "log_x",
             "categorical_x",
         ]
-        self.options = PlotOptions(self.change, [*names, "smooth", "bands"])
+        self.options = PlotOptions(self.change, [*names, "smooth", "bands", "common"])
         return [self.style, *self.options.fields]
 
     def show(self, state: State) -> None:

@@ -8,6 +8,7 @@ from simdash.common.wording import listed
 from simdash.dashboard.controls.options import method_options
 from simdash.dashboard.fields import NONE, Entry, Field, Pick, Toggle, named, number
 from simdash.engine.criterion import SHORT_NEEDS
+from simdash.engine.design import FULL
 from simdash.engine.results import Results
 from simdash.plots.default_layout import scores_of, unmet_needs
 from simdash.plots.kinds import KINDS, LISTED
@@ -31,6 +32,7 @@ _TOGGLES = {
     "log_y": "Log value axis",
     "log_x": "Log x axis",
     "categorical_x": "Evenly spaced x",
+    "common": "Average common scenarios only",
     "smooth": "Smoother",
     "bands": "Bands, 80% line",
 }
@@ -96,6 +98,9 @@ def _applies(name: str, results: Results, view: View) -> bool:
     if name in ("versus", "reference"):
         is_compared = view.versus != "none" or "versus" not in KINDS[view.kind].options
         return bool(cells.varying(cells.method)) and (name == "versus" or is_compared)
+    if name == "common":
+        is_ragged = results.design.kind != FULL or bool(results.design.uneven_methods)
+        return is_ragged and view.kind != "box"
     if name == "scale_by":
         return bool(_positive_factors(results))
     return name != "bands" or any(criterion.is_coverage or criterion.is_rejection for criterion in criteria)

@@ -9,8 +9,9 @@ import panel as pn
 from simdash.analysis.comparing import Comparison
 from simdash.analysis.filtering import matching, select
 from simdash.analysis.head_to_head import matchups
-from simdash.analysis.power import effect_factor, power_table
+from simdash.analysis.power import power_table
 from simdash.analysis.power_curves import reaches
+from simdash.analysis.size_checks import effect_factor
 from simdash.dashboard.controls.options import method_options
 from simdash.dashboard.fields import Entry, Pick, named
 from simdash.dashboard.links import Links, link

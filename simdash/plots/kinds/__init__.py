@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-_MEASURED = ("hypothesis", "versus", "reference", "scale_by")
+_MEASURED = ("hypothesis", "common", "versus", "reference", "scale_by")
 _ON_AXIS = (*_MEASURED, "bars", "bands", "free_y", "log_y", "limits")
 _WITHIN = ("hypothesis", "free_y")
 
@@ -66,7 +66,7 @@ KINDS = {
                            ("color", "row", "col"), (*_WITHIN, "target_mcse"), True, (), True),
     "ranking": _model("Ranking", "How often is each method the best?"),
     "anova": _model("Shares of variation", "Which factors matter?", "order"),
-    "main_effects": _model("Main effects", "What does each factor do on average?", "bars", "bands"),
+    "main_effects": _model("Main effects", "What does each factor do on average?", "bars", "bands", "common"),
     "regression": _model("Regression", "By how much does each factor matter?",
                          "order", "degree", "weighted", "transform"),
 }

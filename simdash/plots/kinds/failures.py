@@ -20,10 +20,11 @@ _MOST_TEXTS, _LONGEST_TEXT = 30, 300
 
 def draw(results: Results, view: View, room: Room) -> Scene:
     """The main effects plot of the failure rate, with the commonest messages listed below it."""
-    scene = main_effects.draw(results, replace(view, criteria=("failure_rate",)), room, overall=True)
+    scene = main_effects.draw(results, replace(view, criteria=("failure_rate",), common=False), room, overall=True)
     selection = select(results, view.where)
     scores, texts = selection.score("failure_rate"), _texts(results, selection.kept)
-    failed, rows = round((scores.value * scores.replicates).sum()), int(scores.replicates.sum())
+    sizes = results.row_counts()[selection.kept]
+    failed, rows = round((scores.value * sizes).sum()), int(sizes.sum())
     scene.caption = f"{failed:,} of {counted(rows, 'row')} failed. {scene.caption}"
     if texts.empty:
         scene.caption += " No warning or error text was found."

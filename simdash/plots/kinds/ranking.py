@@ -13,7 +13,7 @@ from simdash.plots.scene import INK, Axis, Key, Legend, Scene
 from simdash.plots.term_rows import TermRows
 from simdash.plots.view import View
 
-_LOOKS = {"best": "#084081", "cannot be told from the best": "#7bccc4", "worse": "#fee0b6", "undefined": "#bdbdbd"}
+_LOOKS = {"best": "#084081", "cannot be told from the best": "#7bccc4", "worse": "#fee0b6", "not ranked": "#bdbdbd"}
 
 
 def draw(results: Results, view: View, room: Room) -> Scene:
@@ -68,5 +68,5 @@ def draw(results: Results, view: View, room: Room) -> Scene:
         if used
     )
     return rows.scene(
-        [Legend("", keys)], parts, ranking_cautions(results, key) + inflation_caution(results, key, kept), table
+        [Legend("", keys)], parts, ranking_cautions(results, key, kept) + inflation_caution(results, key, kept), table
     )

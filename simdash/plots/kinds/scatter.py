@@ -18,7 +18,7 @@ _HEXAGON_PIXELS = 7
 def draw(results: Results, view: View, room: Room, differences: bool = False) -> Scene:
     """With `differences`, their difference against their mean: a Bland-Altman plot."""
     levels, needs = view.reference or results.reference, quantity_needs(view.quantity)
-    reference, noun = Reference.of(results.cells, levels, results.design), quantity_label(results, view.quantity)
+    reference, noun = Reference.of(results.cells, levels, results.all_cells), quantity_label(results, view.quantity)
     others = np.flatnonzero(reference.cell != np.arange(len(results.cells)))
     views = ReplicatePanels(results, view, room, only=others)
     titles = (
@@ -33,7 +33,7 @@ def draw(results: Results, view: View, room: Room, differences: bool = False) ->
         for cell in facet.cells:
             scenario, number = views.locate(cell)
             own, base = Replicates.of(scenario, number, *needs).paired(
-                Reference.of(scenario.cells, levels, results.design), *needs
+                Reference.of(scenario.cells, levels, results.all_cells), *needs
             )
             if not len(views.count(own)):
                 continue

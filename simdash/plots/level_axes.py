@@ -1,0 +1,65 @@
+"""Where the levels of a factor go along an axis, and how the lines through them are told apart."""
+
+import numpy as np
+
+from simdash.engine.cells import Cells
+from simdash.engine.groups import Floats
+from simdash.errors import SimdashError
+from simdash.plots.categories import Categories
+from simdash.plots.palette import DASHES
+from simdash.plots.scene import INK, Axis, Key, Legend
+from simdash.plots.view import View
+
+_DODGE_PIXELS = (7, 16)
+
+
+def line_styles(cells: Cells, view: View) -> Categories:
+    """The levels that dashes tell apart. Too many are refused."""
+    styles = Categories.of(cells, view.on("style"))
+    if len(styles) > len(DASHES):
+        raise SimdashError(f"{styles.title} has {len(styles)} levels, and there are {len(DASHES)} line styles.")
+    return styles
+
+
+def style_legends(styles: Categories) -> list[Legend]:
+    """The legend of the dashes, if any column is on them."""
+    keys = tuple(Key(label, INK, dash=dash) for label, dash in zip(styles.labels, DASHES, strict=False))
+    return [Legend(styles.title, keys)] if styles.names else []
+
+
+def level_axis(along: Categories, view: View) -> tuple[Axis, Floats]:
+    """The axis, and each category's place on it."""
+    factor = along.cells[along.names[0]] if len(along.names) == 1 else None
+    is_a_code = factor is not None and factor.name in along.cells.method and not (view.log_x or view.smooth)
+    if factor is None or factor.numbers is None or view.categorical_x or is_a_code:
+        if view.log_x:
+            raise SimdashError("A log x axis needs one numeric factor on x, shown as numbers.")
+        return Axis.of_categories(along.title, along.labels), np.arange(len(along), dtype=float)
+    places = factor.numbers[factor.codes[along.first]]
+    if view.log_x and places.min() <= 0:
+        raise SimdashError(f"A log x axis needs positive levels, but {along.title} goes down to {places.min():g}.")
+    ticks = sorted(zip(places.tolist(), along.labels, strict=True)) if len(along) <= 12 else None
+    return Axis(along.title, log=view.log_x or (not view.smooth and _need_a_log(places)), ticks=ticks), places
+
+
+def _need_a_log(places: Floats) -> bool:
+    """Whether the lower levels would lie on top of each other, and stand well apart on a log axis."""
+    if not 3 < len(places) <= 12 or not places.min() > 0:
+        return False
+    plain, log = (np.diff(np.sort(each)).min() / np.ptp(each) for each in (places, np.log(places)))
+    return bool(plain < 0.02 and log > 0.05)
+
+
+def dodged(axis: Axis, places: Floats, along: Categories, series: np.ndarray, pixels: int) -> Floats:
+    """Each cell's x, with the series moved a few pixels apart but never into the next level."""
+    even = axis.linear(places)
+    if not axis.is_categorical and len(places) == 1:
+        axis.include(axis.natural(even + np.array([-0.5, 0.5])))
+    extent = len(places) if axis.is_categorical else (np.ptp(even) or 1.0)
+    # Where each level holds one series, as when the methods are both on x and in colour, none need move.
+    count = int(series.max()) + 1
+    if len(np.unique(along.number * count + series)) == len(along):
+        return places[along.number]
+    gap = np.diff(np.sort(even)).min(initial=extent) * pixels / extent
+    step = min(np.clip(0.15 * gap / count, *_DODGE_PIXELS), 0.6 * gap / count) * extent / pixels
+    return axis.natural(even[along.number] + step * (series - (count - 1) / 2))
