@@ -63,6 +63,7 @@ def summarize(
     winsorize: float | None = None,
     trim: float = 0.1,
     empty: Mapping[str, str] | None = None,
+    missing_codes: float | Sequence[float] | str = (),
     df_from_p: bool = False,
 ) -> Summary:
     """Summarize a simulation study that has one row per replicate, method and scenario.
@@ -84,7 +85,7 @@ def summarize(
         rejected: The column that says whether each test rejected. The rejection rate is then its rate.
         converged: The column that says whether each fit converged. A row that did not has failed.
         converged_value: For a column of codes, the one that means success, such as 0. Without it, the column must
-            say yes or no.
+            say yes or no. For a column of error messages give "", since success is an empty cell.
         extras: Further columns to average, each as the criterion `mean:<column>` or under its own name.
         targets: For a score or a custom criterion: "high", "low", a number, or a bound such as "<= 0.1".
         quantiles: Shares such as 0.025, each of which gives a quantile of the estimate and of every numeric extra.
@@ -118,6 +119,7 @@ def summarize(
         trim: The share of errors that the trimmed bias cuts from each end.
         empty: What a gap in a result means, by role, as in `{"p_value": "not rejected"}`. By default it is "failed".
             With "not computed" the row has not failed, and only the criteria that need the result leave it out.
+        missing_codes: Numbers such as -999 that stand for a missing result. By default, or with "none", no number does.
         df_from_p: Build intervals from the t distribution that the p-values imply, with one number of degrees of
             freedom for each cell. It applies where there are no limits and no `df`.
 

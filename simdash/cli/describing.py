@@ -3,7 +3,7 @@
 from simdash import column_names as names
 from simdash.common.wording import listed
 from simdash.guessing.draft import Draft, quoted
-from simdash.roles import RESULT_ROLES, ROLES
+from simdash.roles import NO_MESSAGE, RESULT_ROLES, ROLES
 
 _MOST_FACTORS, _MOST_CRITERIA = 12, 8
 
@@ -36,6 +36,7 @@ def _results(draft: Draft) -> list[str]:
     said += [f"{quoted(draft.named(r))} says {ROLES[r].meaning}" for r in ("covered", "rejected") if draft.named(r)]
     if columns := draft.named("converged"):
         success = reading.options.get("converged_value", "1 or true")
+        success = "empty" if success == NO_MESSAGE else success
         said.append(f"A fit has converged where {quoted(columns)} is {success}, and has otherwise failed")
     if reading.options.get("scale") == "log":
         said.append("The estimates are ratios, and the SE is that of their logarithm")

@@ -57,6 +57,10 @@ ROLE_FLAGS: Flags = {
         {"nargs": 2, "metavar": ("ROLE", "MEANING"), "action": "append"},
         "what a gap in a result means: failed, 'not rejected' or 'not computed'; may be repeated",
     ),
+    "missing_codes": (
+        {"metavar": "X", "type": _number_or_word, "action": "append"},
+        "a number that stands for a missing result, such as -999, or none; may be repeated",
+    ),
     "df_from_p": ({"action": argparse.BooleanOptionalAction}, "t intervals, with the df that the p-values imply"),
     "drop_above": (_NUMBER, "drop estimates this many scales from their cell's centre"),
     "drop_se_above": (_NUMBER, "the same for standard errors"),

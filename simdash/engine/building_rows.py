@@ -107,11 +107,26 @@ def gather_rows(
         columns["true"] = np.broadcast_to(settings.true, len(data))
     for name, kind in extras.items():
         columns[f"mean:{name}"] = extra_numbers(data[name], kind, notes)[order]
+    if settings.missing_codes:
+        _blank_codes(columns, settings, notes)
     if settings.scale == "log":
         _take_logarithms(columns, settings, cells, groups)
     if settings.custom:
         columns["row"] = order.astype(np.float64)
     return Rows(columns, groups)
+
+
+def _blank_codes(columns: dict[str, Floats], settings: Settings, notes: Notes) -> None:
+    """A code such as -999 stands for a gap, in every result and further result."""
+    results = [values for role, values in columns.items() if role in RESULTS or role.startswith("mean:")]
+    coded = [np.isin(values, settings.missing_codes) for values in results]
+    for values, is_code in zip(results, coded, strict=True):
+        values[is_code] = np.nan
+    codes = listed(map(level_label, settings.missing_codes), last="or")
+    notes.tally(
+        lambda n: f"A result of {codes} is taken as missing, in {counted(n, 'row')}.",
+        np.count_nonzero(np.any(coded, axis=0)),
+    )
 
 
 def _where(is_faulty: Mask, cells: Cells, groups: Groups) -> str:

@@ -15,6 +15,7 @@ from simdash.common.wording import counted
 from simdash.engine.groups import Floats
 from simdash.engine.notes import Notes
 from simdash.errors import SimdashError, unknown
+from simdash.roles import NO_MESSAGE
 
 _BOUND = re.compile(r"\s*([<>≤≥]=?)\s*(\d*\.?\d+(?:[eE][-+]?\d+)?)\s*")
 _ANSWERS = {"yes": 1.0, "y": 1.0, "true": 1.0, "t": 1.0, "no": 0.0, "n": 0.0, "false": 0.0, "f": 0.0}
@@ -84,6 +85,8 @@ def flag_numbers(column: pd.Series, success: object = None) -> Floats:
     """1 for yes, 0 for no and NaN for a gap. Given `success`, that value is yes and every other is no."""
     codes, distinct = pd.factorize(column)
     words = _words(pd.Series(distinct))
+    if success == NO_MESSAGE:
+        return np.append(words.isna(), 1.0)[codes]
     numbers = np.where(words.isin(_ANSWERS), words.map(_ANSWERS).astype(float), parse_numbers(words)[0])
     if success is not None:
         word = str(success).strip().lower()

@@ -10,7 +10,7 @@ from simdash import limits
 from simdash.common.levels import as_tuple, plain
 from simdash.engine.targets import normal_targets
 from simdash.errors import SimdashError, unknown
-from simdash.roles import FAILED, FLAG_ROLES, NOT_COMPUTED, NOT_REJECTED, RESULT_ROLES
+from simdash.roles import FAILED, FLAG_ROLES, NO_CODES, NOT_COMPUTED, NOT_REJECTED, RESULT_ROLES
 
 MCSE_CONVENTIONS = ("auto", "rsimsum", "simhelpers", "bootstrap")
 SCALES = ("identity", "log")
@@ -56,6 +56,7 @@ class Settings:
     seed: int = 0
     missing: str = "criterion"
     empty: tuple[tuple[str, str], ...] = ()
+    missing_codes: tuple[float, ...] = ()
     df_from_p: bool = False
     drop_above: float | None = None
     drop_se_above: float | None = None
@@ -297,6 +298,9 @@ def _normal_form(name: str, value: Any) -> Any:
             return int(value)
         case "seed":
             return checked_count(name, value, 0)
+        case "missing_codes":
+            limits.ENTRIES.check_count(len(as_tuple(value)), "The list of codes for missing results")
+            return tuple(checked_number("A code for missing results", c) for c in as_tuple(value) if c != NO_CODES)
         case "empty":
             return _normal_empty(value)
         case "robust" | "df_from_p":

@@ -122,5 +122,9 @@ SUMMARY_ROLES = ("method", "estimand", "by", *roles_of("summary"), "true", "leve
 LABELLED_ROLES = (*WIDE_ROLES, "extras", "criteria", "value", "mcse", "replicates")
 #: What an empty result can mean.
 FAILED, NOT_REJECTED, NOT_COMPUTED = "failed", "not rejected", "not computed"
+#: As `missing_codes`, it says that every number is a real result.
+NO_CODES = "none"
+#: As `converged_value`, it says that success is an empty cell, as in a column of error messages.
+NO_MESSAGE = ""
 #: What is said of a column that has no role.
 UNUSED = "unused"
