@@ -21,16 +21,16 @@ _LEAST_F = 1.5
 
 
 def note_clusters(
-    data: pd.DataFrame, order: Ints, rows: Rows, settings: Settings, used: Container[Hashable], notes: Notes
+    data: pd.DataFrame, order: Ints, rows: Rows, settings: Settings, accounted_for: Container[Hashable], notes: Notes
 ) -> list[Hashable]:
     """The first column by which results cluster, if any: a part of the replicate's identity, or one with no role."""
     parts = settings.replicate if len(settings.replicate) > 1 else ()
-    unused = [name for name in data.columns[~data.columns.duplicated(keep=False)] if name not in used]
+    unused = data.columns[~data.columns.duplicated(keep=False)].difference(settings.columns, sort=False)
     role = next((role for role in ("estimate", "p_value", "lower", "covered", "rejected") if role in rows), None)
     role = role or next((role for role in rows.columns if role.startswith("mean:")), None)
     if settings.within or role is None:
         return []
-    for name in [*parts, *unused][:_MOST_COLUMNS]:
+    for name in [name for name in (*parts, *unused) if name not in accounted_for][:_MOST_COLUMNS]:
         if any(_cluster(values, codes_of(data[name].iloc[order[span]])) for span, values in _some_cells(rows, role)):
             sentence = (
                 f"The rows of a cell that share {name!r} go together, so they are not independent and the MCSEs are "

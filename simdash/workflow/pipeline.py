@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from simdash.analysis.families import families
 from simdash.common import progress
-from simdash.common.levels import as_tuple
 from simdash.common.wording import counted
 from simdash.engine.dask_study import DaskStudy
 from simdash.engine.notes import CHANGED
@@ -59,7 +58,7 @@ def _reshape(state: State, earlier: list[State]) -> State:
     plan = plan_of(reading, wide)
     if not plan.specs:
         return replace(state, data=wide, roles=plan.roles)
-    numbered = numbering_name(wide.columns) in as_tuple(plan.roles.get("replicate"))
+    numbered = numbering_name(wide.columns) in reading.columns("replicate", "within")
     # A column that is stacked with others stays as it is too, if it has a role of its own.
     kept = [use.column for use in reading.uses if not use.is_labelled and use.role != UNUSED and use.column in wide]
     wanted = (plan.specs, plan.names_to, numbered, kept)
@@ -102,7 +101,11 @@ def _summarize(state: State, earlier: list[State]) -> State:
         results = DaskStudy(state.loaded.dask_table, Settings.of(**roles))
     else:
         assert state.data is not None
-        accounted_for = state.data.columns if state.choices.stated.guess else state.reading.columns(UNUSED)
+        # The engine warns of rows that cluster by a part of the replicate, unless that is being asked.
+        asked = {name for doubt in state.doubts for name in doubt.columns}
+        unasked = set(state.reading.columns("replicate")) - asked
+        guessed = [name for name in state.data.columns if name not in unasked]
+        accounted_for = guessed if state.choices.stated.guess else state.reading.columns(UNUSED)
         results = Study(state.data, Settings.of(**roles), accounted_for=accounted_for)
     for report in state.prepared.reports:
         results.own_notes.tally(
