@@ -162,7 +162,7 @@ class Study(ReplicateResults):
             note_assumptions(self.rows, settings, notes)
             building_rows.add_shift(self.rows, settings, notes)
         used = [*settings.columns, *accounted_for]
-        clustering = note_clusters(data, order, self.rows, settings, accounted_for, notes)
+        clustering = note_clusters(data, order, self.rows, settings, set(accounted_for), notes)
         for name in unused_factors(data, keys=list(settings.keys), used=[*used, *clustering]):
             notes.warn(
                 f"Column {name!r} looks like a design factor and has no role, so its levels are pooled. "
