@@ -306,9 +306,10 @@ def _checked(key: str, frame: pd.DataFrame, marked_percent: bool, notes: list[st
             f"{key!r} runs from {values.min():g} to {values.max():g}, so it is neither a proportion nor a "
             "percentage. Check the column, or give the criterion another name."
         )
-    if (known.is_rate(key) and (values > 1 + 1e-6).any()) or (
-        marked_percent and (known.is_rate(key) or key == "relative_bias")
-    ):
+    # `power` beside `type1` keeps its own name, and is a rate all the same.
+    is_named_as_rate = known.is_telling(key) and known.is_rate(known.KEYS.get(known.squeezed(key), ""))
+    is_rate = known.is_rate(key) or (is_named_as_rate and values.between(0, 100).all())
+    if (is_rate and (values > 1 + 1e-6).any()) or (marked_percent and (is_rate or key == "relative_bias")):
         notes.append(f"{key!r} is given in percent, and was divided by 100.")
         return frame / pd.Series({field: 1 if field == "replicates" else 100 for field in FIELDS})
     return frame
