@@ -11,6 +11,7 @@ from simdash.common.numeric import parse_numbers
 from simdash.errors import SimdashError
 from simdash.guessing.decisions.label_parts import plain_splits
 from simdash.guessing.profile.table import Table
+from simdash.preparing.steps.derive_and_keep import Derive
 from simdash.preparing.steps.joining import Join
 from simdash.preparing.steps.splitting import Split
 from simdash.preparing.steps.step_list import Steps, is_same_target, ordered
@@ -39,6 +40,7 @@ def opened_state(choices: Choices, earlier: Sequence[State]) -> State:
     spent = tuple(name for name in prepared.spent if name not in named)
     if opened is None or opened.table.spent != spent:
         parts = tuple(name for step in prepared.steps if isinstance(step, Split) for name in step.names)
+        parts += tuple(step.name for step in prepared.steps if isinstance(step, Derive) and step.makes_classes)
         table = Table(prepared.loaded.data, parts, spent) if prepared.steps else first_table
         opened = Opened(as_read, first_table, splits, prepared, table)
     # A join now has its table, which need not be read again.

@@ -53,7 +53,7 @@ class Table:
     """A DataFrame under guessing, with a sample of its rows and a cache of the facts found about its columns."""
 
     def __init__(self, data: pd.DataFrame, parts: Keys = (), spent: Keys = (), witnesses: Sequence[int] = ()) -> None:
-        """The columns `parts` were split from labels, so they are no results. The labels `spent` say no more.
+        """The columns `parts` were split from labels or cut, so are no results. The labels `spent` say no more.
 
         The rows `witnesses` join the sample.
         """

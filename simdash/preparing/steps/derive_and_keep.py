@@ -30,6 +30,12 @@ class Derive:
         """The step in one line, for a list of steps."""
         return f"Derive {self.name} = {self.formula}"
 
+    @property
+    def makes_classes(self) -> bool:
+        """Whether it cuts numbers into classes, which is done only to get a factor."""
+        term = parse(self.formula)
+        return (term.kind, term.value) == ("call", "cut")
+
     def apply(self, table: pd.DataFrame) -> tuple[pd.DataFrame, Tally]:
         """The table with the column, and a tally of the rows in which ordinary inputs gave no finite value."""
         formula = Formula(self.formula, table)
