@@ -14,7 +14,7 @@ from simdash.guessing.draft import Answer
 from simdash.plots.kinds import KINDS
 from simdash.plots.view import View
 from simdash.preparing.steps.step_list import as_saved, from_saved, ordered, steps_of
-from simdash.roles import FLAG_ROLES, LAYOUTS
+from simdash.roles import FLAG_ROLES, LAYOUTS, NO_MESSAGE
 from simdash.roles.statements import Statements
 from simdash.workflow.choices import READING, TABS, Answered, Choices, Record
 from simdash.workflow.sources import Source
@@ -22,7 +22,7 @@ from simdash.workflow.tab_inputs import Questions
 
 FORMAT, VERSION = "simdash view", 3
 _ROLES_OF_VERSION_2 = {*FLAG_ROLES, "targets", "quantiles", "custom", "alternative", "scale"}
-_OPTIONS_OF_VERSION_3 = {"empty", "df_from_p"}
+_OPTIONS_OF_VERSION_3 = {"empty", "df_from_p", "within", "missing_codes"}
 #: JSON would turn the estimand 1 into "1", so these dictionaries are saved as pairs.
 _AS_PAIRS = ("true", "targets", "columns")
 _MOST_BYTES = 2_000_000
@@ -55,7 +55,12 @@ class Saved:
 def as_json(choices: Choices, compact: bool = False) -> str:
     """The text of a saved view, in the oldest version of the format that can hold it. `compact` is for a URL."""
     stated = choices.stated
-    is_whole = not (stated.guess or stated.uses or choices.answers or _OPTIONS_OF_VERSION_3 & stated.keywords.keys())
+    has_newest_options = (
+        _OPTIONS_OF_VERSION_3 & stated.keywords.keys()
+        or stated.keywords.get("converged_value") == NO_MESSAGE
+        or any("common" in view.keywords() for view in (choices.view, *choices.pinned))
+    )
+    is_whole = not (stated.guess or stated.uses or choices.answers or has_newest_options)
     fits_older = is_whole and (stated.layout in ("long", "summary") or "patterns" in stated.keywords)
     parts = {
         "source": {"kind": choices.source.kind, "name": choices.source.name, **choices.source.mark},
@@ -210,7 +215,7 @@ def _from_statements(saved: dict[str, Any]) -> dict[str, Any]:
     )
     for each in answers:
         # A view can come from anyone, so no answer in it may name a file to join.
-        if each.answer.keywords.keys() & {*READING, "split", "join", "derive", "familywise"}:
+        if each.answer.keywords.keys() & {*READING, "split", "join", "familywise"}:
             raise SimdashError("An answer in it does more than an answer can.")
         steps_of(each.answer.keywords | each.statements.as_keywords())
     record, recorded = saved.get("record", {}), None
