@@ -55,6 +55,11 @@ def is_unnamed_counter(table: Table, name: Hashable) -> bool:
     return table.is_counter(name) and not is_named
 
 
+def is_drawn_for(table: Table, name: Hashable, number: Keys) -> bool:
+    """Whether the column has a value that nobody typed for each of these numbers."""
+    return table.is_numeric(name) and not table.is_round(name, TYPED_DIGITS) and table.is_determined(name, number)
+
+
 def is_coarse_id(table: Table, name: Hashable, keys: Keys) -> bool:
     """Whether a column named like a seed or a replicate marks large blocks of rows, as a batch does."""
     if not is_named_id(table, name) or table.levels(name) > MANY_LEVELS:

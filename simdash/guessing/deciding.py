@@ -7,8 +7,10 @@ import numpy as np
 from simdash.common.codes import differs_in_cell
 from simdash.errors import SimdashError
 from simdash.guessing.decisions import (
+    clusters,
     criteria,
     factors,
+    failures,
     flags,
     gaps,
     intervals,
@@ -27,7 +29,7 @@ from simdash.guessing.profile.table import Table
 from simdash.preparing.criterion_names import is_criterion
 from simdash.preparing.from_keywords import Stated, stated_of
 from simdash.preparing.summarised import is_tidy_download
-from simdash.roles import FLAG_ROLES, RESULT_ROLES
+from simdash.roles import FLAG_ROLES, REPLICATES, RESULT_ROLES
 from simdash.roles.reading import Use
 from simdash.roles.statements import Statements
 
@@ -37,14 +39,17 @@ _AFTER_THE_DESIGN = (
     spreads.decide,
     scores.decide,
     flags.decide,
+    failures.decide,
     intervals.decide,
     gaps.decide,
+    clusters.decide,
     label_columns.decide_unnamed_methods,
     leftovers.decide,
     replicate.number_wide_rows,
 )
 _AFTER_THE_CELLS = (criteria.decide, label_columns.decide_unnamed_methods, leftovers.decide_in_summary)
 _HOLD_RESULTS = (*(role for role in RESULT_ROLES if role != "df"), *FLAG_ROLES, "extras", "custom", "criteria", "value")
+_OF_ONE_METHOD = (*RESULT_ROLES, *FLAG_ROLES)
 _KEYS = ("by", "method", "estimand")
 _MOST_WITNESSES, _CELLS_WITNESSED = 2_000, 3
 
@@ -54,6 +59,8 @@ def decide(table: Table, statements: Statements) -> Draft:
     stated = stated_of(statements, table.data)
     if not statements.guess:
         return _as_stated(table, stated)
+    if (completed := _with_guessed_levels(table, statements)) != statements:
+        statements, stated = completed, stated_of(completed, table.data)
     draft = _decide(table, statements, stated)
     if table.is_sampled and len(witnesses := _unseen(draft)):
         draft = _decide(table.with_rows(witnesses.tolist()), statements, stated)
@@ -64,6 +71,20 @@ def decide(table: Table, statements: Statements) -> Draft:
         )
     draft.doubts.sort(key=lambda doubt: doubt.weight)
     return _in_table_order(draft)
+
+
+def _with_guessed_levels(table: Table, statements: Statements) -> Statements:
+    """A result that was stated without a method or an estimand keeps those that it would be given unstated."""
+    bare = [use for use in statements.uses if use.role in _OF_ONE_METHOD and not use.is_labelled]
+    if not bare or statements.layout in ("long", "summary"):
+        return statements
+    others = replace(statements.without(use.column for use in bare), layout=statements.layout or REPLICATES)
+    guessed = _decide(table, others, stated_of(others, table.data)).reading.having(*_OF_ONE_METHOD)
+    uses: list[Use] = []
+    for use in statements.uses:
+        own = [each for each in guessed if use in bare and each.column == use.column and each.is_labelled]
+        uses += [each if each.role == use.role else replace(use, level=each.level) for each in own] or [use]
+    return replace(statements, uses=tuple(dict.fromkeys(uses)))
 
 
 def _as_stated(table: Table, stated: Stated) -> Draft:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
 
+from simdash.column_names import free_name
 from simdash.common.wording import listed
 from simdash.guessing.column_kinds import first_outcome
 from simdash.guessing.profile.table import Keys, Table, without
@@ -137,6 +138,10 @@ class Draft:
         """Give each of these columns one role, for all methods."""
         self.give((Use(column, role) for column in columns), why)
 
+    def new_name(self, name: str) -> str:
+        """A name for a column that an answer derives."""
+        return free_name(name, set(self.table.data.columns))
+
     def take_back(self, uses: Iterable[Use]) -> None:
         """Withdraw guessed uses."""
         gone = set(uses) - set(self.stated.reading.uses)
@@ -171,6 +176,11 @@ class Draft:
     def asked_about(self) -> set[Hashable]:
         """The columns on which a question is open already."""
         return {name for doubt in self.doubts for name in doubt.columns}
+
+
+def in_formula(column: Hashable) -> str:
+    """A column's name as a formula has it."""
+    return f"`{str(column).replace('`', '``')}`"
 
 
 def quoted(columns: Iterable[object], most: int = _COLUMNS_NAMED, last: str = "and") -> str:

@@ -61,6 +61,7 @@ def stated_of(statements: Statements, data: pd.DataFrame, is_summary: bool | Non
         layout = "wide"
     roles = (*(SUMMARY_ROLES if is_summary else REPLICATE_ROLES), UNUSED)
     uses = [use for use in statements.uses if use.role in roles and not (layout == "long" and use.is_labelled)]
+    uses = _with_rivals_named(uses, layout)
     closed = {role for role in (*keywords, *(keywords.get("patterns") or ())) if role in roles}
     closed |= {use.role for use in uses if _fills_its_role(use, is_summary)}
     reading = reading.with_uses(uses)
@@ -68,6 +69,17 @@ def stated_of(statements: Statements, data: pd.DataFrame, is_summary: bool | Non
         closed |= {"se", "variance"}
     settled = frozenset(use.column for use in uses if use.role not in SETTING_ROLES)
     return Stated(reading, layout, said, frozenset(closed), settled)
+
+
+def _with_rivals_named(uses: list[Use], layout: str | None) -> list[Use]:
+    """Of several columns of estimates, each that was given no method becomes one under its own name."""
+    estimates = list(dict.fromkeys(use.column for use in uses if use.role == "estimate"))
+    if len(estimates) < 2:
+        return uses
+    if layout == "long":
+        raise SimdashError(f"{estimates[0]!r} and {estimates[1]!r} cannot both hold the estimates of a long table.")
+    bare = [use for use in uses if use.role == "estimate" and not use.is_labelled]
+    return [replace(use, level=Level(method=str(use.column))) if use in bare else use for use in uses]
 
 
 def _is_said_to_be_summary(statements: Statements) -> bool | None:

@@ -150,7 +150,8 @@ def uses_of(columns: Any) -> tuple[Use, ...]:
     uses: list[Use] = []
     for column, given in columns.items():
         own = tuple(_use(plain(column), each) for each in (given if isinstance(given, list | tuple) else [given]))
-        for use in own:
+        # Several columns of estimates become several methods.
+        for use in (use for use in own if use.role != "estimate" or use.is_labelled):
             if rival := next((other for other in uses if use.displaces(other) and use.level == other.level), None):
                 raise SimdashError(
                     f"{rival.column!r} and {use.column!r} cannot both hold {ROLES[use.role].meaning}. "

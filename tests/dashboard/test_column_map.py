@@ -249,3 +249,17 @@ def test_the_map_makes_way_for_the_first_plot_of_the_next_file(study):
     user = with_map(study)
     user.upload(**{ODD.name: ODD.read_bytes()})
     assert user.scene and user.widget("Role of n") is None
+
+
+def test_a_second_stated_estimate_becomes_a_second_method(study):
+    user = with_map(study.drop(columns="method").assign(other=study["est"][::-1].to_numpy() * 3))
+    user.set("Role of other", "Estimate")
+    user.set("Role of est", "Estimate")
+    assert (roles(user)["other"], roles(user)["est"]) == ("estimate", "estimate")
+    assert set(user.dashboard.summary.tidy("mean")["method"]) == {"other", "est"}
+
+
+def test_a_column_of_messages_can_mark_failed_fits(study):
+    user = with_map(study.assign(error=np.where(np.arange(len(study)) % 7, None, "singular fit")))
+    user.set("Role of error", "Converged")
+    assert user.dashboard.summary.tidy("failure_rate")["value"].between(0.05, 0.3).all()

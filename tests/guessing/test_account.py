@@ -76,10 +76,15 @@ def test_batches_that_are_pooled_are_mentioned_once(column, expected):
         ({"zorp": "by"}, "no column 'zorp'"),
         ({"n": "factor"}, "no role 'factor'"),
         ({"n": {"role": "by", "method": "a"}}, "cannot belong to one method"),
-        ({"est": "estimate", "se": "estimate"}, "cannot both hold"),
+        ({"est": "se", "se": "se"}, "cannot both hold"),
         (["n"], "takes a dictionary"),
     ],
 )
 def test_a_bad_statement_names_its_cause(columns, message):
     with pytest.raises(simdash.SimdashError, match=message):
         simdash.load(DATA, columns=columns)
+
+
+def test_a_table_that_is_said_to_be_long_has_one_column_of_estimates():
+    with pytest.raises(simdash.SimdashError, match="cannot both hold"):
+        simdash.load(DATA, layout="long", columns={"est": "estimate", "se": "estimate"})

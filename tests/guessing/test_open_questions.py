@@ -18,7 +18,7 @@ INPUTS = Path(__file__).parents[1] / "inputs" / "assumed"
 # For each file: the answers, as a column and some words; then (criterion, levels, value), worked out in pandas or R.
 RIGHT = {
     "factor_named_time.csv": ([], ("coverage", {"method": "A"}, [0.945, 0.792, 0.149])),
-    "job_averages_as_methods.csv": ([("inside", "covered interval")], ("coverage", {}, [0.96])),
+    "job_averages_as_methods.csv": ([("inside", "Yes marks a covered interval")], ("coverage", {}, [0.96])),
     "diagnostic_as_method_and_empty_p.csv": (
         [("screening.pval", "Leave out 'screening"), ("sparse.pval", "did not reject")],
         ("rejection_rate", {"method": "sparse", "signal": "weak", "n": 100}, [0.06]),

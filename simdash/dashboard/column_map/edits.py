@@ -13,6 +13,7 @@ _OF_ONE_METHOD = (*RESULT_ROLES, *FLAG_ROLES, "criteria", "value", "mcse")
 _OFTEN_SHARED = ("df", "converged", "true")
 #: The role that stands for a method is the first of these that the reading has.
 _LEADING = ("estimate", "p_value", "rejected", "covered", "lower", "criteria", "value")
+_SELDOM_FOR_ALL = (*RESULT_ROLES, *FLAG_ROLES)
 _SPREADS = ("se", "variance")
 _OF_A_CRITERION = ("mcse", "replicates")
 
@@ -67,6 +68,9 @@ def with_label(reading: Reading, use: Use, side: str, label: str | None) -> list
     """The column of `use` under another method or estimand. `side` is a field of `Level`, and None stands for all."""
     level = use.level._replace(**{side: label})
     own = [each for each in reading.uses if each.column == use.column and each.level == use.level]
+    if level == ALL and use.role in _SELDOM_FOR_ALL and len(reading.levels()) > 1:
+        # Each method is named, since a result that is stated with none keeps the one that is guessed for it.
+        return [_at(each, served) for served in reading.levels() for each in own]
     others = [each for each in reading.uses if each.column != use.column]
     known = labels(reading, side)
     moved: list[Use] = []
@@ -96,6 +100,12 @@ def labels(reading: Reading, side: str) -> list[str]:
     """The methods or the estimands that the columns belong to."""
     found = (getattr(use.level, side) for use in reading.uses)
     return list(dict.fromkeys(label for label in found if label is not None))
+
+
+def label_of(reading: Reading, use: Use, side: str) -> str | None:
+    """The method or the estimand of the column; None if it serves all of several."""
+    own = {getattr(each.level, side) for each in reading.having(use.role) if each.column == use.column}
+    return None if len(own) > 1 and own == set(labels(reading, side)) else getattr(use.level, side)
 
 
 def is_orphan(reading: Reading, use: Use) -> bool:

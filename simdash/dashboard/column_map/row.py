@@ -51,6 +51,7 @@ class ColumnRow:
     def show(self, state: State, reading: Reading, entry: ColumnRole) -> None:
         """`reading` is the state's own, or what was stated if that gives none."""
         self._reading, self._column = reading, entry.column
+        self._has_stated_estimate = any(use.role == "estimate" for use in state.asked.statements.uses)
         first = "true" if entry.role == "null" and entry.column in reading.columns("true") else entry.role
         self._use = use = next(each for each in entry.uses if each.role == first)
         values = state.table.examples(entry.column) if entry.column in state.table else ""
@@ -89,7 +90,7 @@ class ColumnRow:
         # The column's own name is at hand as a new label, so that no typing is needed.
         labels = [*edits.labels(self._reading, side), str(self._column)]
         options = {f"All {side}s": None} | {f"{side.capitalize()}: {label}": label for label in labels}
-        naming.show(f"{side.capitalize()} of {self._column}", options, getattr(self._use.level, side))
+        naming.show(f"{side.capitalize()} of {self._column}", options, edits.label_of(self._reading, self._use, side))
         return naming.widget
 
     def _show_name(self) -> list[Any]:
@@ -138,7 +139,8 @@ class ColumnRow:
         reading, use = self._reading, self._use
         cautions = [doubt.asked for doubt in state.doubts if entry.column in doubt.columns][:1]
         estimates = [each for each in reading.having("estimate") if each.is_labelled]
-        if use.role in _SELDOM_SHARED and not use.is_labelled and len(estimates) > 1:
+        is_for_all = all(edits.label_of(reading, use, side) is None for side in use.level._fields)
+        if use.role in _SELDOM_SHARED and is_for_all and len(estimates) > 1:
             cautions.append("It serves all the columns of estimates alike.")
         if edits.is_orphan(reading, use):
             cautions.append("No column holds that criterion, so it has no effect.")
@@ -147,7 +149,11 @@ class ColumnRow:
 
     def _choose_role(self, role: str) -> None:
         reading, column = self._reading, self._column
-        self._state(edits.as_rival(reading, column) if role == _RIVAL else edits.with_role(reading, column, role))
+        # A guessed estimate gives way to a stated one, but two that are stated are two methods.
+        is_second = role == "estimate" and self._has_stated_estimate and edits.can_be_rival(reading, column)
+        self._state(
+            edits.as_rival(reading, column) if role == _RIVAL or is_second else edits.with_role(reading, column, role)
+        )
 
     def _choose_second_role(self, setting: str | None) -> None:
         self._state(edits.with_second_role(self._use, setting))

@@ -10,11 +10,11 @@ from simdash import column_names as names
 from simdash.guessing import column_kinds as kinds
 from simdash.guessing.contradictions import against_mcse
 from simdash.guessing.decisions import levels
-from simdash.guessing.decisions.intervals import confidence_levels
+from simdash.guessing.decisions.intervals import confidence_levels, give_level
 from simdash.guessing.draft import Answer, Draft, Weight, quoted
 from simdash.guessing.names import families as naming
 from simdash.guessing.names.families import Family, Template
-from simdash.guessing.profile import splits
+from simdash.guessing.profile import relations, splits
 from simdash.guessing.profile.table import Table, without
 from simdash.preparing import criterion_names as known
 from simdash.preparing.summarised import LIMITS
@@ -47,7 +47,9 @@ def _decide_settings(draft: Draft) -> None:
         if len(found) == 1:
             draft.set_option("level", found[0])
         elif found and name in draft.named("by") and not draft.is_stated("level"):
-            draft.give_role("level", [name])
+            rates = [use.column for use in draft.reading.having("criteria") if use.name == "coverage"]
+            ties = [relations.correlation(table.numbers(name), table.numbers(each)) for each in rates]
+            give_level(draft, name, is_confirmed=not any(tie < relations.CLEAR for tie in ties))
     truths = [name for name in by if names.result_role(name) == "true" and table.is_numeric(name)]
     is_plain = len(truths) == 1 and names.PARAMETERS.issuperset(names.subject(truths[0]))
     if is_plain and not table.sample(truths[0]).hasnans and not draft.is_stated("true"):

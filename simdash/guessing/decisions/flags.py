@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from simdash import column_names as names
 from simdash.common.levels import as_tuple
-from simdash.guessing.draft import Answer, Draft, Quantity, Weight, quoted
+from simdash.guessing.draft import Answer, Draft, Quantity, Weight, in_formula, quoted
 from simdash.guessing.names.families import families_of, title_of
 from simdash.guessing.profile import relations
 from simdash.guessing.profile.table import Floats, Table
@@ -25,7 +25,7 @@ _SOME_CONVERGED = 0.25
 #: More flags than these, none of which is understood, are asked about together.
 _MOST_ASKED_SINGLY = 3
 _USUAL_ALPHA = 0.05
-_VERDICTS = {"covered": "Yes marks a covered interval", "rejected": "Yes marks a rejection"}
+_VERDICTS = {"covered": "a covered interval", "rejected": "a rejection"}
 
 
 def decide(draft: Draft) -> None:
@@ -70,7 +70,7 @@ def _ask_about_family(draft: Draft, columns: list[Hashable]) -> list[Hashable]:
             if _is_named(title_of(template), role, _ABOUT_A_FLAG):
                 uses = [Use(name, role, Level(None, label)) for label, name in family.items()]
                 answers = [Answer.role("No, only give their rates", "extras", *family.values())]
-                answers.append(Answer.giving(f"They do. {words}", uses))
+                answers.append(Answer.giving(f"They do. Yes marks {words}", uses))
                 asked = f"Do {quoted(family.values())} belong to rival methods?"
                 draft.ask(Weight.RESULTS, family.values(), asked, "They are flags with like names.", answers)
                 return list(family.values())
@@ -85,8 +85,21 @@ def flag_answers(draft: Draft, uses: Sequence[Use]) -> list[Answer]:
         answers.append(Answer.giving("Yes marks a failed fit", _as("converged", uses), converged_value=0))
     for role, words in _VERDICTS.items():
         if not draft.reading.has(role):
-            answers.append(Answer.giving(words, _as(role, uses)))
+            answers.append(Answer.giving(f"Yes marks {words}", _as(role, uses)))
+            answers.append(_negated(draft, f"No marks {words}", role, uses))
     return answers
+
+
+def _negated(draft: Draft, words: str, role: str, uses: Sequence[Use]) -> Answer:
+    """The answer that gives the role to the opposite of each flag, which a step derives."""
+    table, formulas, opposites = draft.table, {}, []
+    for use in uses:
+        name, column = draft.new_name(f"not_{use.column}"), in_formula(use.column)
+        noes = table.sample(use.column)[table.scores(use.column) == 0].unique().tolist()
+        are_words = bool(noes) and isinstance(noes[0], str)
+        formulas[name] = " or ".join(f"{column} == {no!r}" for no in noes) if are_words else f"not {column}"
+        opposites.append(Use(name, role, use.level))
+    return Answer.giving(words, [*uses, *opposites], derive=formulas)
 
 
 def _as(role: str, uses: Sequence[Use]) -> list[Use]:

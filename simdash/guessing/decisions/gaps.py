@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simdash.common.pandas_versions import TEXT
-from simdash.guessing.draft import QUANTITIES_TESTED, Answer, Draft, Quantity, Weight, quoted
+from simdash.guessing.draft import QUANTITIES_TESTED, Answer, Draft, Quantity, Weight, in_formula, quoted
 from simdash.roles import FAILED, NOT_COMPUTED, NOT_REJECTED, RESULT_ROLES
 
 _MAY_BE_EMPTY = ("se", "variance", "lower", "upper", "p_value", "rejected")
@@ -65,7 +65,7 @@ def _ask_about_rows_without_method(draft: Draft, quantity: Quantity, said: dict[
     is_na = (table.sample(methods[0]).astype(TEXT) == "NA").to_numpy(dtype=bool, na_value=False)
     nameless = table.gaps(methods[0]) | is_na
     if nameless.any() and table.gaps(quantity[lead])[nameless].all():
-        column = f"`{str(methods[0]).replace('`', '``')}`"
+        column = in_formula(methods[0])
         keep = f"{column} != 'NA'" if is_na.any() else f"not is_missing({column})"
         answers = [
             Answer("Failed analyses", {"empty": {lead: FAILED}}),

@@ -66,7 +66,7 @@ def _decide_level(draft: Draft, limited: list[Quantity]) -> None:
         return
     columns = [name for name in _settings(draft) if confidence_levels(table, name)]
     if len(columns) == 1 and _is_level_of(table, limited, columns[0]):
-        draft.give_role("level", columns)
+        give_level(draft, columns[0], _is_confirmed(table, limited, columns[0]))
         return
     results = ResultColumns(draft)
     results.note_quantiles(draft.named("lower", "upper"))
@@ -92,6 +92,22 @@ def _decide_level(draft: Draft, limited: list[Quantity]) -> None:
         answers = [Answer(f"{100 * level:g}%", {"level": level}) for level in levels]
         asked = f"What is the confidence level of {quoted(limits)}?"
         draft.ask(Weight.NUMBERS, limits, asked, "Neither their names nor their width give one level.", answers)
+
+
+def give_level(draft: Draft, name: Hashable, is_confirmed: bool) -> None:
+    """Take the column for the confidence level. Under the bare name `level` that is asked, unless values confirm it."""
+    draft.give_role("level", [name])
+    if names.words(name) == ("level",) and not is_confirmed:
+        answers = [Answer.role("Yes", "level", name), Answer("No, it is 95%", {"level": USUAL_LEVEL})]
+        draft.ask(Weight.NUMBERS, [name], f"Is {name!r} the confidence level?", "No limits confirm it.", answers)
+
+
+def _is_confirmed(table: Table, limited: list[Quantity], name: Hashable) -> bool:
+    """Whether limits widen with the column or are built at its one level, or that is the usual level anyway."""
+    if table.levels(name) > 1:
+        return bool(limited)
+    built = [relations.level_by_width(table, own["se"], own["lower"], own["upper"]) for own in limited if "se" in own]
+    return table.distinct(name)[0] in (USUAL_LEVEL, *built)
 
 
 def _is_level_of(table: Table, limited: list[Quantity], name: Hashable) -> bool:

@@ -13,7 +13,7 @@ from simdash.guessing.names.labels import labels_of
 from simdash.guessing.profile import relations, splits
 from simdash.guessing.profile.table import FEW_LEVELS, MANY_LEVELS, Table, without
 from simdash.preparing import criterion_names
-from simdash.roles import FLAG_ROLES, ROLES, UNUSED
+from simdash.roles import FLAG_ROLES, RESULT_ROLES, ROLES, UNUSED
 from simdash.roles.reading import Level, Use
 
 #: Another method's estimates lie within this many sds of the first's, and spread within this factor of them.
@@ -49,6 +49,8 @@ def _ask_about_pooling(draft: Draft) -> None:
     table, stated = draft.table, draft.stated
     has_meaning = (*stated.settled, *stated.reading.columns("extras", "df"), *draft.named(*FLAG_ROLES))
     pooled = without([*draft.spare, *draft.named("extras", "true", "df")], *draft.asked_about, *has_meaning)
+    if draft.reading.has("within"):  # what is drawn once for a replicate is shared by its rows, and is no factor
+        pooled = tuple(name for name in pooled if not kinds.is_drawn_for(table, name, draft.named("replicate")))
     few = [name for name in pooled if table.levels(name) <= MANY_LEVELS and splits.can_split(table, name, draft.keys)]
     doubted = {name: why for name in few if (why := _why_a_factor(draft, name))}
     groups = [[name] for name in doubted] if len(doubted) <= _MOST_ASKED_SINGLY else [list(doubted)]
@@ -221,7 +223,10 @@ def _as_estimates(draft: Draft, columns: Sequence[Hashable], quantities: Sequenc
                 Use(n, "estimate", Level(**{side: label})) for n, label in zip(every, labels_of(every, {}), strict=True)
             ]
             words = f"{quoted(own)}: the estimates of {'another ' + side if len(own) == 1 else f'other {side}s'}"
-            answers.append(Answer.giving(words, uses[len(present) if levels else 0 :]))
+            # An SE that was stated for the one estimate so far must not come to serve the others.
+            stated = [use for use in draft.stated.reading.having(*RESULT_ROLES) if use.role not in ("estimate", "df")]
+            own_results = [Use(use.column, use.role, uses[0].level) for use in stated]
+            answers.append(Answer.giving(words, uses[len(present) :] if levels else [*uses, *own_results]))
     return answers
 
 

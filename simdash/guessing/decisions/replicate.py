@@ -27,7 +27,7 @@ def decide(draft: Draft) -> None:
     left = [name for name in draft.free if table.levels(name) > 1]
     stated = draft.named("replicate")
     ids, counters = _numberings(table, left)
-    if stated and table.is_unique((*draft.keys, *stated)):
+    if stated and table.is_unique((*_row_keys(draft), *stated)):
         return
     if draft.stated.is_open("by"):
         # A factor that some numbers need counts, even if others run on through the table and so need none.
@@ -38,6 +38,11 @@ def decide(draft: Draft) -> None:
                 draft.give_role("replicate", number)
                 return
     draft.give_role("replicate", _best_numbering(draft, left, stated))
+
+
+def _row_keys(draft: Draft) -> Keys:
+    """The columns that, with the replicate's identity, tell all rows apart."""
+    return (*draft.keys, *draft.named("within"))
 
 
 def _numberings(table: Table, columns: Sequence[Hashable]) -> tuple[list[Hashable], list[Hashable]]:
@@ -51,7 +56,7 @@ def _numberings(table: Table, columns: Sequence[Hashable]) -> tuple[list[Hashabl
 
 def _best_numbering(draft: Draft, left: Sequence[Hashable], stated: Keys) -> Keys:
     """The first columns that, with those stated, tell a cell's rows apart and are shared by its rival methods."""
-    table, keys = draft.table, draft.keys
+    table, keys = draft.table, _row_keys(draft)
     ids, counters = _numberings(table, left)
     if table.is_unique(keys):
         return tuple(ids[:1]) if ids and _is_shared(draft, (ids[0],)) else ()
@@ -82,7 +87,7 @@ def _is_shared(draft: Draft, number: Keys) -> bool:
 
 def _add_needed(draft: Draft, left: Sequence[Hashable], number: Keys) -> bool:
     """Few rows, or shuffled and unequal cells, hide a factor's pattern. The replicate numbers still need it."""
-    table, keys = draft.table, draft.keys
+    table, keys = draft.table, _row_keys(draft)
     if table.is_unique((*keys, *number)):
         return False
     spare = [name for name in without(left, *number) if table.levels(name) <= _MOST_LEVELS]

@@ -20,6 +20,8 @@ from simdash.roles.reading import Level, Use
 _WALD_QUANTILES = (1.5, 2.7)
 #: An SE that only its size gives away brings the others that miss by less than this factor.
 _SIBLING_FITS = 1.5
+#: An SE could be that of another column, if it misses its spread by less than this factor.
+_ROUGHLY = 2
 #: Estimates of one thing differ in spread by at most this factor, but for one noisy method among several.
 _ALIKE, _SEVERAL = 5, 4
 _MOST_COMPARED = 12
@@ -166,24 +168,44 @@ def _with_unnamed_spreads(draft: Draft, results: ResultColumns, quantity: Quanti
     spare = without(results.by_role[None], *quantity.values())[:MANY_LEVELS]
     measured = [name for name in spare if not table.is_whole(name) and not names.is_cost(name)]
     sized = {name: relations.role_by_size(table, name, estimate, draft.keys) for name in measured}
-    if known := _known_spread(results, quantity, sized):
+    if known := _built_from(results, quantity, sized) or _named_spread(draft, estimate, sized):
         draft.reasons[next(iter(known.values()))] = "It fits the spread of the estimates."
         return {"": quantity | known}
     rivals = _rival_spreads(draft, results, estimate, sized)
     return {label: quantity | each for label, each in rivals.items()} or {"": quantity}
 
 
-def _known_spread(results: ResultColumns, quantity: Quantity, sized: dict[Hashable, str | None]) -> Quantity:
-    """The column that the limits were built from, or that has both the size and a vague name of a spread."""
+def _built_from(results: ResultColumns, quantity: Quantity, sized: dict[Hashable, str | None]) -> Quantity:
+    """The SE that the limits were built from."""
     table, has_limits = results.table, quantity.keys() >= {"lower", "upper"}
-    for name, role in sized.items():
+    for name in sized:
         quantile = relations.quantile_used(table, name, quantity["lower"], quantity["upper"]) if has_limits else np.nan
         if _WALD_QUANTILES[0] < quantile < _WALD_QUANTILES[1] and not names.is_score(name):
             return {"se": name}
-        is_named = role is not None and names.has_word(name, names.SPREADS)
-        if role and is_named and not relations.error_measure(table, name, quantity["estimate"], None, results.keys):
-            return {role: name}
     return {}
+
+
+def _named_spread(draft: Draft, estimate: Hashable, sized: dict[Hashable, str | None]) -> Quantity:
+    """The column with the size and a vague name of a spread. It is only assumed if either of the two has a rival."""
+    table, keys = draft.table, draft.keys
+    roles = {
+        n: role for n, role in sized.items() if role and not relations.error_measure(table, n, estimate, None, keys)
+    }
+    named = next((name for name in roles if names.has_word(name, names.SPREADS)), None)
+    if named is None:
+        return {}
+    fitting = sorted(
+        roles, key=lambda name: (relations.misfit(table, name, roles[name], estimate, keys), name != named)
+    )
+    others = [
+        n for n in without(list(sized), *roles) if relations.misfit(table, named, roles[named], n, keys) < _ROUGHLY
+    ]
+    if len(fitting) > 1 or others:
+        answers = [Answer.role(f"{name!r}, as the {ROLES[roles[name]].noun}", roles[name], name) for name in fitting]
+        answers.append(Answer.role("None does", UNUSED, *fitting))
+        why = f"Only the size says so, and {quoted([*fitting[1:], *others])} would fit as well."
+        draft.ask(Weight.NUMBERS, fitting, f"Which column holds the standard error of {estimate!r}?", why, answers)
+    return {roles[fitting[0]]: fitting[0]}
 
 
 def _rival_spreads(
@@ -203,7 +225,7 @@ def _rival_spreads(
     labels = labels_of(fitting, results.spaced)
     uses = [Use(name, role, Level(None, label)) for name, label in zip(fitting, labels, strict=True)]
     answers = [Answer.giving("Yes, each makes a method", uses)]
-    answers += [Answer.role(f"Only {name!r} is", role, name) for name in fitting[:_SEVERAL]]
+    answers += [Answer(f"Only {name!r} is", {role: name}) for name in fitting[:_SEVERAL]]
     asked = f"Are {quoted(fitting)} {ROLES[role].noun}s of {estimate!r}?"
     answers += [
         Answer.role("No, only average it", "extras", *fitting),

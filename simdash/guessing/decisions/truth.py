@@ -1,16 +1,18 @@
 """Which column holds the true value of each estimand."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice, permutations
 
 import numpy as np
 
 from simdash import column_names as names
+from simdash.common.wording import listed
 from simdash.guessing.contradictions import contradiction
-from simdash.guessing.draft import Answer, Draft, Quantity, Weight, quoted
+from simdash.guessing.draft import Answer, Draft, Quantity, Weight, in_formula, quoted
 from simdash.guessing.profile import relations
-from simdash.guessing.profile.table import FEW_LEVELS, MANY_LEVELS, without
+from simdash.guessing.profile.table import FEW_LEVELS, MANY_LEVELS, Keys, without
 from simdash.guessing.result_columns import ResultColumns
 from simdash.roles import UNUSED
 from simdash.roles.reading import Level, Use
@@ -20,7 +22,7 @@ _GENERAL = frozenset({"param", "parameter", "par", "val", "mean", "estimand"})
 _HINTS = names.PARAMETERS | names.TRUTH_HINTS
 #: Estimates can centre on fewer values than these by chance.
 _LEVELS_THAT_TELL = 3
-_METHODS_TRIED, _MOST_OFFERED = 5, 3
+_METHODS_TRIED, _MOST_OFFERED, _MOST_ORDERS = 5, 3, 6
 #: Biased estimates still lie within this many sds of the truth, or this share of its size.
 _SDS_OFF, _SHARE_OFF = 3, 0.5
 
@@ -49,11 +51,18 @@ def decide(draft: Draft) -> None:
         uses = [Use(uses[0].column, "true")]
     draft.give(uses)
     draft.reasons |= {each.column: each.why for each in found.values() if each and each.why}
+    # Centring on one of several candidates proves nothing, since the bias is what the study is to find.
+    doubted = {estimand: own for estimand, own in groups.items() if not truths.is_proved(own, estimand)}
+    claimed = [each.column for estimand, each in found.items() if each and estimand not in doubted]
+    chosen = {estimand: each.column for estimand, each in found.items() if each and estimand in doubted}
+    if len(rivals := without(truths.rivals(doubted.values(), chosen.values()), *claimed)) > 1:
+        _ask_which(draft, list(doubted), chosen, rivals)
+        found = {estimand: each for estimand, each in found.items() if estimand not in doubted}
     if assumed := [each for each in found.values() if each and not each.is_known]:
         columns = [each.column for each in assumed]
         answers = [Answer.giving("Yes", [use for use in uses if use.column in columns]), _no(draft, columns)]
         draft.ask(Weight.NUMBERS, columns, f"Is {quoted(columns)} the true value?", assumed[0].why, answers)
-    for estimand in [estimand for estimand in groups if not found[estimand]][:_MOST_OFFERED]:
+    for estimand in [estimand for estimand in found if not found[estimand]][:_MOST_OFFERED]:
         _ask_about_candidates(draft, truths, groups[estimand], estimand)
     if not draft.reading.has("true") and any(
         each.keys() - {"p_value", "df"} for own in groups.values() for each in own
@@ -64,6 +73,36 @@ def decide(draft: Draft) -> None:
 def _no(draft: Draft, columns: Sequence[Hashable], words: str = "No") -> Answer:
     """The answer that these columns are no true values, and are what they otherwise are."""
     return Answer.giving(words, [Use(name, "by" if name in draft.named("by") else UNUSED) for name in columns])
+
+
+def _ask_which(draft: Draft, estimands: list[str | None], chosen: dict[str | None, Hashable], rivals: Keys) -> None:
+    def giving(pairs: Iterable[tuple[str | None, Hashable]]) -> Answer:
+        uses = [Use(name, "true", Level(estimand, None)) for estimand, name in pairs]
+        words = [f"{use.column!r}" + (f" for {use.level.estimand}" if use.is_labelled else "") for use in uses]
+        return Answer.giving(listed(words), uses)
+
+    none = _no(draft, rivals, "None of them")
+    answers = [giving(chosen.items()) if chosen else none]
+    orders = islice(permutations(rivals, len(estimands)), _MOST_ORDERS)
+    answers += [giving(zip(estimands, order, strict=True)) for order in orders]
+    answers += islice(_by_estimand_in_rows(draft, rivals), _MOST_ORDERS)
+    if len(estimands) > 1:
+        answers += [giving((estimand, name) for estimand in estimands) for name in rivals[:_MOST_OFFERED]]
+    asked = f"Which of {quoted(rivals)} is the true value{' of each estimand' if len(estimands) > 1 else ''}?"
+    distinct = {answer.words: answer for answer in (*answers, none)}
+    draft.ask(Weight.NUMBERS, rivals, asked, "Each could be, and the names do not say.", distinct.values())
+
+
+def _by_estimand_in_rows(draft: Draft, rivals: Keys) -> Iterator[Answer]:
+    """Where a column names the estimands, a step derives each row's true value from its own estimand's column."""
+    for column in draft.named("estimand"):
+        levels, name = draft.table.sample(column).dropna().unique().tolist(), draft.new_name("true_of_estimand")
+        for order in permutations(rivals, len(levels)) if len(levels) > 1 else ():
+            pairs, formula = list(zip(levels, order, strict=True)), in_formula(order[-1])
+            for level, true in pairs[:-1]:
+                formula = f"if_else({in_formula(column)} == {level!r}, {in_formula(true)}, {formula})"
+            words = listed(f"{true!r} for {level}" for level, true in pairs)
+            yield Answer.giving(words, [Use(name, "true")], derive={name: formula})
 
 
 def _ask_if_overridden(draft: Draft, truths: "_Truths", groups: dict[str | None, list[Quantity]]) -> None:
@@ -94,6 +133,11 @@ def _ask_about_candidates(draft: Draft, truths: "_Truths", own: list[Quantity], 
         return
     answers = [_no(draft, columns)]
     answers += [Answer.giving(f"Yes, {name!r}", [Use(name, "true", Level(estimand, None))]) for name in columns]
+    for name in columns:
+        if scale := truths.other_scale(name, own):
+            derived, formula = draft.new_name(f"{scale[:3]}_{name}"), f"{scale[:3]}({in_formula(name)})"  # log or exp
+            use = Use(derived, "true", Level(estimand, None))
+            answers.append(Answer.giving(f"The {scale} of {name!r} is", [use], derive={derived: formula}))
     asked = f"Is {quoted(columns, last='or')} the true value{'' if estimand is None else f' of {estimand}'}?"
     why = draft.reasons.get(columns[0], "The estimates lie near it, which proves nothing.")
     draft.ask(Weight.NUMBERS, columns, asked, why, answers)
@@ -144,6 +188,34 @@ class _Truths:
             return None
         is_usual = followed[0] in self.named or names.has_word(followed[0], names.PARAMETERS)
         return _Found(followed[0], "The estimates centre on it.", is_known=is_usual)
+
+    def is_proved(self, own: list[Quantity], estimand: str | None) -> bool:
+        """Whether a flag, or a name that fits no other column, shows the true value."""
+        estimates = _estimates(own)
+        is_plain = estimand is None and len(self.by_subject.get(frozenset(), ())) == 1
+        is_named_after = bool(estimates) and self._named_after(estimates, estimand or "") is not None
+        return is_plain or is_named_after or self._by_flag(own[0]) is not None
+
+    def rivals(self, groups: Iterable[list[Quantity]], chosen: Iterable[Hashable]) -> Keys:
+        """The columns that are named as a true value of these estimates could be, each without its copies."""
+        estimates = [name for own in groups for name in _estimates(own)[:_METHODS_TRIED]][:FEW_LEVELS]
+        hinted = [name for name in self.settings if names.has_word(name, _HINTS) and name in self.draft.spare]
+        near = [name for name in hinted if any(self._is_near(name, each) for each in estimates)]
+        pool = [name for name in self.named or near if estimates and not names.has_word(name, names.SPREADS)]
+        different = {self.table.numbers(name).tobytes(): name for name in (*pool, *chosen)}
+        return tuple(sorted(different.values(), key=self.table.place.__getitem__))
+
+    def other_scale(self, name: Hashable, own: list[Quantity]) -> str | None:
+        """The word "logarithm" or "exponential", if the values or the names put the estimates on that scale."""
+        for estimate in _estimates(own)[:1]:
+            is_log_of_it = "log" not in names.words(name) and set(names.subject(estimate)) == {
+                "log",
+                *self._about(name),
+            }
+            if is_log_of_it and self._about(name) and self.table.distinct(name)[0] > 0:
+                return "logarithm"
+            return relations.other_scale(self.table, name, estimate, self.draft.keys)
+        return None
 
     def _checked(self, name: Hashable, own: list[Quantity]) -> _Found | None:
         """A named column, unless the values speak against it."""
