@@ -10,6 +10,7 @@ from scipy import optimize, stats
 from scipy.special import ndtr, ndtri
 
 import simdash
+from benchmarks import untidy_claims as untidy
 from benchmarks.known_truths import SHAPES, draws, failing, holds, spearman, summarised, summary, table
 
 _BATCH = 100
@@ -377,6 +378,27 @@ CLAIMS = [
     }),
     *_claims("A false win, head to head", "≤", 0.05, false_win, 10, {
         "Equal methods": {}, "Twins, one failing in 8%": {"within": 0.995, "fails": 0.08},
+    }),
+    *_claims("A false win, equally far off", "≤", 0.05, untidy.false_win_off_target, 10, {"Biases of ±0.3 SD": {}}),
+    *_claims("With several rows, MCSE ÷ truth", "=", 1, untidy.within_mcse, 10, {
+        "Bias": {"key": "bias"}, "Empirical SE": {"key": "empirical_se"}, "RMSE, 20% fail": {"key": "rmse", "fails": 0.2},
+        "Model SE error": {"key": "model_se_error"}, "Coverage": {"key": "coverage"},
+        "Median bias": {"key": "median_bias"}, "Paired MSE": {"key": "mse", "compared": True},
+    }),
+    *_claims("With several rows, an interval covers", "≥", 0.95, untidy.within_covers, 10, {
+        "Bias, 10 replicates": {"key": "bias", "replicates": 10},
+        "Coverage, 100 replicates": {"key": "coverage", "replicates": 100},
+        "Coverage, 20 replicates": {"key": "coverage", "replicates": 20},
+    }),
+    *_claims("With several rows, a false finding", "≤", 0.05, untidy.within_finding, 200, {
+        "20 replicates": {"replicates": 20}, "100 replicates, correlation 0.9": {"replicates": 100, "correlation": 0.9},
+    }),
+    *_claims("Independent rows are called clustered", "≤", 0.001, untidy.false_cluster, 200, {"20 batches": {}}),
+    *_claims("Over estimands, MCSE ÷ truth", "=", 1, untidy.estimands_mcse, 10, {
+        "Bias": {"key": "bias"}, "RMSE": {"key": "rmse"}, "Coverage": {"key": "coverage"},
+    }),
+    *_claims("Over common scenarios, MCSE ÷ truth", "=", 1, untidy.common_mcse, 10, {
+        "Paired RMSE": {"key": "rmse", "across": 0}, "The same, shared draws": {"key": "rmse", "across": 0.9},
     }),
 ]
 # fmt: on

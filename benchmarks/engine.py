@@ -11,7 +11,7 @@ import polars as pl
 
 import simdash
 from benchmarks import by_hand
-from benchmarks.studies import ROLES, STANDARD, study
+from benchmarks.studies import METHODS, ROLES, STANDARD, study
 from benchmarks.timing import show, typical_seconds
 
 ELEVEN = ["bias", "variance", "empirical_se", "mse", "rmse", "variance_ratio", "variance_relative_mse"]
@@ -54,6 +54,8 @@ def main():
     for package, seconds in _peers(data).items():
         show("the eleven", eleven, package, seconds)
 
+    _within(data)
+
     many = study(STANDARD | {"n": list(range(500))}, 10)
     own, usual = typical_seconds(lambda: tidy(many), lambda: tidy(data))
     show("the same rows in 100,000 cells", own, "in 1,000", usual, 3)
@@ -71,6 +73,27 @@ def main():
         "MB",
     )
     tracemalloc.stop()
+
+
+def _within(data):
+    """The same rows as 100 replicates of 10 rows each, and then as ten times as many replicates."""
+
+    def numbered(table, replicates):
+        place = np.arange(len(table)) // len(METHODS) % replicates
+        return table.assign(row=place, rep=place // 10, draw=place % 10)
+
+    def with_ids(table, **ids):
+        return simdash.summarize(table[[*data, *ids.values()]], **ROLES, by=list(STANDARD), **ids).tidy(ELEVEN)
+
+    usual, large = numbered(data, 1000), numbered(study(STANDARD, 10_000), 10_000)
+    flat, nested, tenfold = typical_seconds(
+        lambda: with_ids(usual, replicate="row"),
+        lambda: with_ids(usual, replicate="rep", within="draw"),
+        lambda: with_ids(large, replicate="rep", within="draw"),
+        rounds=3,
+    )
+    show("the eleven with within", nested, "without it", flat, 3)
+    show("the same on 10 × the rows", tenfold, "the standard study", nested, 12)
 
 
 def _peers(data):

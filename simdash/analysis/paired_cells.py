@@ -45,6 +45,13 @@ class PairedCells:
         return np.sqrt(np.maximum(variance, 0))
 
 
+class _UnpairedCells(PairedCells):
+    def mcse_of(self, mix: Floats) -> Floats:
+        """The worst that a correlation from 0 to 1 can make it."""
+        first, second = mix[:, 0] * self.first_mcse, mix[:, 1] * self.second_mcse
+        return np.where(first * second > 0, np.abs(first + second), np.hypot(first, second))
+
+
 def paired_cells(results: Results, key: str, other: Ints, with_ratio: bool) -> PairedCells:
     """Each cell against the cell `other` of its scenario, or against none for -1."""
     if results.settings is None:
@@ -57,7 +64,6 @@ def paired_cells(results: Results, key: str, other: Ints, with_ratio: bool) -> P
 
 
 def _unpaired(results: Results, key: str, other: Ints) -> PairedCells:
-    """The MCSEs are the worst that a correlation from 0 to 1 can make them."""
     first, second = results.score(key), results.score(key).take(other)
     if "failure_rate" in results.criteria:
         rates = np.nan_to_num(results.score("failure_rate").value)
@@ -68,7 +74,7 @@ def _unpaired(results: Results, key: str, other: Ints) -> PairedCells:
             np.where(each.replicates % _ROUND_COUNT > 0, 1 - each.replicates / most, 0) for each in (first, second)
         ]
     ratio_mcse = np.hypot(first.mcse, first.value / second.value * second.mcse) / np.abs(second.value)
-    return PairedCells(
+    return _UnpairedCells(
         np.where(other >= 0, first.value, np.nan),
         second.value,
         np.fmin(first.replicates, second.replicates),

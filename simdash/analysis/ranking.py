@@ -11,7 +11,7 @@ import pandas as pd
 
 from simdash.analysis.pairs import Pairs, pairs_of
 from simdash.analysis.size_checks import Size, inflated_size, is_power, sizes_of
-from simdash.analysis.verdicts import MORE_FAILURES, Judgement, Verdict, judge, loss_of, pair_cautions
+from simdash.analysis.verdicts import MORE_FAILURES, ROUNDING, Judgement, Verdict, judge, loss_of, pair_cautions
 from simdash.common.wording import counted
 from simdash.engine.groups import Floats, Groups, Ints, Mask
 from simdash.engine.results import Results
@@ -51,7 +51,11 @@ def _held(results: Results, key: str) -> _Contest:
     loss = loss_of(results, key)(results.score(key).value)
     is_entered = ~np.isnan(loss)
     methods = _of_scenario(scenarios, is_entered)
-    leader = _least(scenarios, is_entered, loss, _doubts(results, key))
+    doubts = _doubts(results, key)
+    leader = _least(scenarios, is_entered, loss, doubts)
+    # Of methods that are level up to rounding, the first leads, so that the unit of the results does not choose.
+    is_level = (loss <= loss[leader] + ROUNDING * results.score(key).mcse) & (doubts == doubts[leader])
+    leader = _least(scenarios, is_entered & (is_level | (leader == own)), own)
     for _ in range(_MOST_ROUNDS):
         is_leader = leader == own
         pairs = pairs_of(results, key, np.where(is_entered & ~is_leader, leader, -1))

@@ -42,9 +42,8 @@ def regress(results: Results, key: str, order: int, degree: int, weighted: bool,
     terms = model_terms(cells, order, checked_count("degree", degree, 0), min(_MOST_COLUMNS, _MOST_ENTRIES // len(y)))
     labels = ["intercept", *(label for each in terms.values() for label in each.labels)]
     if len(labels) >= len(y):
-        raise SimdashError(
-            f"{counted(len(y), 'cell')} are too few for {len(labels)} coefficients. Lower the order or the degree."
-        )
+        start = f"{counted(len(y), 'cell')} are too few for {len(labels)} coefficients."
+        raise SimdashError(" ".join([start, *notes, "Lower the order or the degree."]))
     design = np.column_stack([np.ones(len(y)), *(each.matrix.toarray() for each in terms.values())])
     scale = np.maximum(np.abs(design).max(axis=0), np.finfo(float).tiny)  # powers of n = 10,000 would swamp the rest
     design /= scale

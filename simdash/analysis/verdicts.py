@@ -20,7 +20,7 @@ from simdash.errors import SimdashError
 MORE_FAILURES, MOST_FAILURES = 0.1, 0.5
 FEWEST_PAIRS = 10
 #: Two routines for the same estimator differ by rounding: by less than this share of an MCSE.
-_ROUNDING = 1e-6
+ROUNDING = 1e-6
 #: Of near twins, whose difference has less than this share of their MCSE, its skewness is lost to rounding.
 _TWINS = 1e-3
 
@@ -100,8 +100,8 @@ def judge(pairs: Pairs, among: Floats | None = None) -> Judgement:
     results, key, gap = pairs.results, pairs.key, pairs.difference
     with np.errstate(all="ignore"):
         reach = results.reach(pairs.independent_replicates)
-        is_rounding = np.abs(gap.value) <= _ROUNDING * np.fmax(pairs.mcse_of(1, 0), pairs.mcse_of(0, 1))
-        is_apart = (gap.lower * gap.upper > 0) & ~is_rounding
+        rounding = ROUNDING * np.fmax(pairs.mcse_of(1, 0), pairs.mcse_of(0, 1))
+        is_apart = (gap.lower * gap.upper > 0) & ~(np.abs(gap.value) <= rounding)
         if among is not None:
             freedom = np.maximum(np.nan_to_num(pairs.independent_replicates, nan=np.inf) - 1, 1)
             reach = stdtrit(freedom, 1 - (1 - results.mc_level) / (2 * among))
@@ -110,6 +110,7 @@ def judge(pairs: Pairs, among: Floats | None = None) -> Judgement:
         lead = np.full(len(is_apart), np.nan)
         if has_better_side(results, key):
             lead = loss_of(results, key)(pairs.second) - loss_of(results, key)(pairs.first)
+            lead[np.abs(lead) <= rounding] = 0
             is_apart &= ~_are_equally_far(pairs, reach)
     bars = _bars(pairs)
     bar = np.where(lead > 0, *bars)
@@ -122,7 +123,7 @@ def judge(pairs: Pairs, among: Floats | None = None) -> Judgement:
     won = np.where(bar >= 0, bar, np.where(lead > 0, Verdict.FIRST, Verdict.SECOND))
     verdict = np.select(list(conditions.values()), list(conditions), won)
     is_judged = ~conditions[Verdict.UNDEFINED] & ~conditions[Verdict.TOO_FEW]
-    return Judgement(verdict, np.where(is_rounding, 0, lead), is_judged & (bars[0] < 0), is_judged & (bars[1] < 0))
+    return Judgement(verdict, lead, is_judged & (bars[0] < 0), is_judged & (bars[1] < 0))
 
 
 def _is_apart_though_chosen(pairs: Pairs, reach: Floats) -> Mask:

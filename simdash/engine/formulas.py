@@ -103,9 +103,13 @@ def width(sample: Sample) -> Statistic:
 
 def _mean_or_infinite(values: Floats, sample: Sample) -> Statistic:
     mean = mcse_formulas.mean(Moments(values, sample.groups))
-    if not (np.isnan(mean.value) | np.isinf(mean.value)).any():
+    if np.isfinite(mean.value).all():
         return mean
-    return replace(mean, value=np.where(sample.groups.sum(np.isinf(values)) > 0, np.inf, mean.value))
+    # Numbers that are merely too large to compute with leave the mean undefined.
+    lower, upper = sample.limits
+    is_open = np.isinf(values) & (np.isinf(lower) | np.isinf(upper)) & sample.settings.has("limits")
+    otherwise = np.where(np.isfinite(mean.value), mean.value, np.nan)
+    return replace(mean, value=np.where(sample.groups.sum(is_open) > 0, np.inf, otherwise))
 
 
 def extra(key: str, is_rate: bool) -> Formula:

@@ -31,11 +31,12 @@ def test_a_perfect_rate_keeps_an_interval():
     assert row.mc_lower == pytest.approx(100 / (100 + 1.959964**2))
 
 
-def test_methods_and_estimands_are_never_averaged():
+def test_methods_are_never_averaged_and_estimands_only_when_named():
     summary = simdash.summarize(study(), **{**ROLES, "by": "n"}, estimand="shape")
-    for name in ("method", "shape"):
-        with pytest.raises(simdash.SimdashError, match="never averaged"):
-            summary.aggregate(name)
+    with pytest.raises(simdash.SimdashError, match="never averaged"):
+        summary.aggregate("method")
+    assert "shape" in summary.plot("bias", x="n", row=None, col=None).table
+    assert "shape" not in summary.aggregate("shape").tidy("bias")
 
 
 @pytest.mark.parametrize("fault", [None, "absent", "failed"])

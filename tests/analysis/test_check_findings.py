@@ -70,7 +70,7 @@ def test_the_design_is_checked_for_gaps():
     short = design(n=[1, 1, 2, 3], method=list("ABAB"))
     assert short.message.tolist() == ["Some method is missing from 2 scenarios, the first at n = 2."]
     assert design(n=[1, 2, 3, 3], k=[1, 1, 1, 2]).message.tolist() == [
-        "The design has 4 of the 6 combinations of its factors."
+        "The design has 4 scenarios: one factor at a time around n = 3 and k = 1."
     ]
 
 

@@ -107,7 +107,7 @@ def test_a_real_difference_is_still_found_among_failures(rng):
     z[:, 0, :30] = np.nan
     ranking = summary(estimate=z).ranking("mse")
     assert ranking.worse[2] == 50
-    assert any("replicates that all of them have" in caution for caution in ranking.attrs["cautions"])
+    assert any("replicates that both methods have" in caution for caution in ranking.attrs["cautions"])
 
 
 def test_a_method_that_mostly_fails_does_not_blunt_the_others(rng):

@@ -46,6 +46,13 @@ QUICK = [
     ("false finding", "Skewed against normal", 30, 0, 0.1),
     ("planted region", "Coverage 0.85 in 8 of 32 scenarios", 10, 0.9, 1),
     ("false win", "Twins, one failing in 8%", 4, 0, 0.06),
+    ("equally far off", "Biases of ±0.3 SD", 3, 0.02, 0.08),
+    ("several rows, MCSE", "Coverage", 3, 0.9, 1.1),
+    ("several rows, MCSE", "Median bias", 2, 0.9, 1.12),
+    ("several rows, MCSE", "Paired MSE", 3, 0.9, 1.1),
+    ("several rows, a false finding", "20 replicates", 40, 0, 0.08),
+    ("Over estimands", "RMSE", 3, 0.9, 1.1),
+    ("common scenarios", "The same, shared draws", 3, 0.9, 1.1),
     ("top-up", "30% of trials fail", 8, 0.94, 1.06),
 ]
 

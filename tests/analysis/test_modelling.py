@@ -49,7 +49,7 @@ def test_a_confounded_factor_is_named():
     summary = stored(cells().assign(twin=lambda d: d.n * 2), by=["n", "twin", "shape", "batch"])
     fit = summary.anova("rmse", order=1)
     assert fit.set_index("term").df[["n", "twin"]].tolist() == [0, 0]
-    assert "cannot tell" in fit.attrs["notes"][0]
+    assert "n and twin always change together" in fit.attrs["notes"][0] and "cannot tell" in fit.attrs["notes"][1]
     with pytest.raises(simdash.SimdashError, match=r"cannot tell \(twin"):
         summary.regress("rmse")
 

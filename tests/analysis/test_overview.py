@@ -79,7 +79,8 @@ def test_head_to_head_gives_the_paired_differences():
 
 def test_equal_misses_on_either_side_of_a_target_tie():
     results = study(errors() + np.array([0.5, -0.5])[:, None])
-    assert set(results.head_to_head(0, 1, "bias").verdict) == {"tie"}
+    duel = results.head_to_head(0, 1, "bias")
+    assert (duel.mc_lower > 0).all() and (duel.verdict == "tie").mean() >= 0.9  # each scenario is tested at 5%
 
 
 def test_users_text_stays_text_and_the_report_opens_with_it(tmp_path):

@@ -245,17 +245,15 @@ def powers(first_size):
 
 
 @pytest.mark.parametrize(
-    ("first_size", "rival", "size"), [(0.05, "B", 4), (0.02, "B", 4), (0.054, "C", 2), (0.1, "C", 2)]
+    ("first_size", "rival", "size"), [(0.05, "B", 4), (0.02, "B", 4), (0.054, "B", 4), (0.06, "C", 2), (0.1, "C", 2)]
 )
 def test_only_a_test_that_rejects_too_often_is_barred_from_power(first_size, rival, size):
     found = story(powers(first_size), true="effect").findings[-1]
     assert (found.criterion, found.against, found.size, found.details) == ("Power", (rival,), pytest.approx(size), "")
 
 
-def test_power_without_a_null_scenario_has_a_caveat():
-    found = sole(powers(0.05).query("effect == 1"), true="effect")
-    assert found.brief.startswith("A: power is higher than that of B")
-    assert found.details.startswith("No scenario tests the Type I error")
+def test_power_without_a_null_scenario_wins_nothing():
+    assert story(powers(0.05).query("effect == 1"), true="effect").findings == []
 
 
 @pytest.mark.parametrize(("methods", "unshown"), [(4, 0), (5, 0), (7, 2)])

@@ -4,8 +4,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import simdash
-from simdash.analysis.comparing import compare, versus
+from simdash.analysis.comparing import compare
 from simdash.analysis.head_to_head import Matchup, where_it_wins
+from simdash.analysis.pairs import pairs_of
+from simdash.analysis.verdicts import Verdict
 from tests.analysis.small_cases import Z, covering, estimates, finished, finished_rates, long, normal_scores
 
 
@@ -70,7 +72,7 @@ def test_a_ratio_has_an_interval_from_four_mcses_away_from_zero(base, has_interv
 
 def test_a_cell_without_a_partner_has_no_comparison():
     results = finished("bias", [1.0, 5.0, 7.0], 0.25)._results
-    assert_allclose(versus(results, "bias", np.array([-1, 0, 1])).value, [np.nan, 4, 2])
+    assert_allclose(pairs_of(results, "bias", np.array([-1, 0, 1])).difference.value, [np.nan, 4, 2])
 
 
 @pytest.mark.parametrize(("how", "word", "target"), [("difference", "minus", 0), ("ratio", "relative to", 1)])
@@ -159,5 +161,5 @@ def test_two_methods_with_the_same_results_tie_with_an_interval_of_no_width():
 )
 def test_wins_are_given_a_region_if_there_are_two(wins, has_region):
     results = finished("bias", np.zeros(8), 0.1, n=range(1, 9))._results
-    matchup = Matchup("Bias", "bias", "any", np.arange(8), results.score("bias"), np.where(wins, 0, 2))
-    assert where_it_wins(results, matchup, "first") == (f"n ≥ {wins.index(1) + 1}" if has_region else "")
+    matchup = Matchup("Bias", "any", pairs_of(results, "bias", np.full(8, -1)), np.arange(8), np.where(wins, 0, 2))
+    assert where_it_wins(results, matchup, Verdict.FIRST) == (f"n ≥ {wins.index(1) + 1}" if has_region else "")

@@ -4,7 +4,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from simdash.analysis.off_target import without_skew
-from simdash.analysis.ranking import STANDINGS, _contest, ranking_table, standings
+from simdash.analysis.pairs import pairs_of
+from simdash.analysis.ranking import STANDINGS, ranking_table, standings
 from tests.analysis.small_cases import covering, estimates, finished, finished_rates, flags, normal_scores
 
 
@@ -68,18 +69,17 @@ def test_mcnemars_variance_is_that_under_no_difference(size, lost, expected):
     assert standing(covering(A=flags(size - 1, size), B=flags(size - 1 - lost, size)), "coverage") == ["best", expected]
 
 
-@pytest.mark.parametrize(("shift", "expected"), [(1e-8, "tied"), (1e-6, "worse")])
+@pytest.mark.parametrize(("shift", "expected"), [(1e-8, "best"), (1e-6, "worse")])
 def test_a_difference_by_rounding_is_no_defeat(shift, expected):
     x = np.tile([0.0, 2.0], 32)
     assert standing(estimates(A=x, B=x + shift), "bias") == ["best", expected]
 
 
-def test_the_contest_has_the_moments_of_the_paired_difference_and_sum():
+def test_a_pair_has_the_moments_of_its_difference_and_sum():
     a, b = np.random.default_rng(1).exponential(size=(2, 30))
-    contest, other = _contest(estimates(A=a, B=a + b)._results, "bias"), np.array([1, 0])
-    assert_allclose(np.array(contest.variances(other))[:, 0], [stats.sem(b) ** 2, stats.sem(2 * a + b) ** 2])
-    third = ((b - b.mean()) ** 3).sum() / (30 * 29) ** 1.5
-    assert_allclose(contest.third(other), [-third, third])
+    pairs = pairs_of(estimates(A=a, B=a + b)._results, "bias", np.array([1, 0]))
+    assert_allclose([pairs.mcse_of(1, sign)[0] for sign in (-1, 1)], [stats.sem(b), stats.sem(2 * a + b)])
+    assert_allclose(pairs.skewness, np.array([-1, 1]) * stats.skew(b) / np.sqrt(30))
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -91,20 +91,22 @@ def test_a_lead_that_a_missed_tail_could_explain_is_a_tie(sign, tail, expected):
     assert standing(estimates(A=sign * x, B=sign * (x + gaps)), "bias") == ["best", expected]
 
 
-@pytest.mark.parametrize(("kept", "counts"), [(20, [20, 20]), (10, [10, 10]), (9, [20, 9]), (0, [20, 0])])
-def test_methods_are_ranked_on_common_replicates_while_those_are_half(kept, counts):
-    x = normal_scores(20)
-    summary = estimates(A=x, B=np.where(flags(kept, 20), x + 1, np.nan))
-    assert _contest(summary._results, "bias").replicates.tolist() == counts
-    said = [each for each in summary.ranking("bias").attrs["cautions"] if "ranked on" in each]
-    assert said == ["In 1 scenario the methods are ranked on the replicates that all of them have."] * (kept == 10)
-
-
 @pytest.mark.parametrize("key", ["bias", "mse", "trimmed_bias"])
-@pytest.mark.parametrize("size", [1, 2])
-def test_a_method_needs_two_replicates_to_be_set_against_the_best(key, size):
-    summary = estimates(A=normal_scores(20), B=[5.0, 6.0][:size])
-    assert (standing(summary, key)[1] == "undefined") == (size == 1)
+@pytest.mark.parametrize(
+    ("kept", "expected", "caution"),
+    [
+        (20, ["best", "worse"], ""),
+        (10, ["best", "worse"], "only the replicates that both methods have"),
+        (9, ["undefined", "undefined"], "too few replicates in common"),
+        (0, ["undefined", "undefined"], "it has no rival"),
+    ],
+)
+def test_methods_are_ranked_on_common_replicates_while_those_are_enough(key, kept, expected, caution):
+    x = normal_scores(20)
+    summary = estimates(A=x, B=np.where(flags(kept, 20), x + 5, np.nan))
+    assert standing(summary, key) == expected
+    said = " ".join(summary.ranking(key).attrs["cautions"])
+    assert caution in said and bool(caution) == bool(said)
 
 
 def test_summarised_results_say_that_they_cannot_be_paired():
@@ -113,6 +115,6 @@ def test_summarised_results_say_that_they_cannot_be_paired():
 
 def test_a_test_is_ranked_by_nearness_to_alpha_under_the_null_and_by_power_elsewhere():
     summary = finished_rates("rejection_rate", [0.05, 0.2, 0.6, 0.8], theta=[0, 0, 1, 1], method=list("ABAB"))
-    assert standing(summary, "rejection_rate") == ["best", "worse", "worse", "best"]
+    assert standing(summary, "rejection_rate") == ["best", "worse", "best", "undefined"]
     table = ranking_table(summary._results, "rejection_rate", np.array([False, False, True, True]))[0]
-    assert table[["best", "tied", "worse", "inflated"]].to_numpy().tolist() == [[0, 0, 1, 0], [1, 0, 0, 1]]
+    assert table[["best", "tied", "worse", "inflated"]].to_numpy().tolist() == [[1, 0, 0, 0], [0, 0, 0, 1]]

@@ -86,8 +86,8 @@ def test_one_sided_intervals_have_coverage_and_no_width():
     with pytest.raises(simdash.SimdashError, match="both confidence limits"):
         alone.tidy("width")
     both = simdash.summarize(data, lower="lo", upper="hi", true=0)
-    assert one(both, "width")[["value", "replicates"]].tolist() == [1.5, 2]
-    assert "2 intervals one-sided" in " ".join(both.notes)
+    assert one(both, "width")[["value", "replicates"]].tolist() == [np.inf, 4]
+    assert "2 of 4 intervals (50%) are infinite" in " ".join(both.notes)
 
 
 def test_constant_estimates():

@@ -60,7 +60,9 @@ def test_the_errors_of_comparisons_follow_the_delta_method(how):
     mean = base.mean(axis=1, keepdims=True)
     terms = own - base if how == "difference" else (own - base * own.mean(axis=1, keepdims=True) / mean) / mean
     mcse = np.array([0, stats.sem(terms[0]), 0, stats.sem(terms[1])])
-    linear = LinearErrors.of(summary(estimate=values)._results, "mean", mcse, how, np.array([-1, 0, -1, 2]))
+    slopes = np.column_stack([1 / mean, -own.mean(axis=1, keepdims=True) / mean**2])
+    mix = slopes.repeat(2, axis=0) if how == "ratio" else np.tile([1.0, -1.0], (4, 1))
+    linear = LinearErrors.of(summary(estimate=values)._results, "mean", mcse, np.array([-1, 0, -1, 2]), mix)
     assert linear.times(np.ones((1, 4))).mcse(across_scenarios=True) == pytest.approx([stats.sem(terms.sum(axis=0))])
 
 

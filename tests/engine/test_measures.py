@@ -84,7 +84,8 @@ def test_a_code_in_which_0_is_success_is_asked_about(failure):
     assert (question.columns, question.readings[0]) == (["convergence"], "0 means success (assumed)")
     answered = quietly(simdash.load, data, **question.options[0])
     assert values(answered, "failure_rate") == pytest.approx(per_cell(DATA, lambda rows: 1 - rows.ok.mean()))
-    assert "converged" not in quietly(simdash.guess, data)
+    with pytest.warns(SimdashWarning, match="Assumed: 0 means success"):
+        assert simdash.guess(data)["converged_value"] == 0
 
 
 def test_ratios_are_judged_as_their_logarithms():

@@ -59,7 +59,7 @@ def test_a_true_value_of_zero_is_the_reason_even_for_one_replicate():
 
 def test_open_intervals_are_the_reason_for_no_width():
     (remark,) = study(lower=[0, 1], upper=[INF, INF]).remarks("width")
-    assert remark.endswith("no row has two finite limits.")
+    assert remark.endswith("the intervals are one-sided, or there are none.")
 
 
 def test_only_a_criterion_that_uses_the_reference_names_it():
@@ -186,7 +186,7 @@ def test_the_notes_say_how_intervals_and_tests_are_made(roles, options, sentence
 def test_given_limits_and_p_values_need_no_note_but_infinite_limits_are_counted():
     columns = {"estimate": 1.0, "se": 1.0, "p_value": 0.5}
     assert list(study(lower=[-1, -1], upper=3, **columns).own_notes) == []
-    assert said(study(lower=[-INF, -1, -1], upper=[3, INF, 3], **columns), "makes 2 intervals one-sided")
+    assert said(study(lower=[-INF, -1, -1], upper=[3, INF, 3], **columns), "2 of 3 intervals (66.7%) are infinite")
 
 
 @pytest.mark.parametrize(
