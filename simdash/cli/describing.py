@@ -15,7 +15,8 @@ def reading_in_words(draft: Draft) -> str:
         "their place in the file" if name == names.ROW_NUMBER and name not in draft.table else repr(name)
         for name in reading.columns("by")
     ]
-    start = "Each row is one replicate" + (f", numbered by {quoted(numbers)}" if numbers else "")
+    row = "a part of a replicate" if reading.has("within") else "one replicate"
+    start = f"Each row is {row}" + (f", numbered by {quoted(numbers)}" if numbers else "")
     sentences = ["Each row is a finished scenario" if reading.is_summary else start]
     sentences.append(f"The scenarios differ in {listed(by, most=_MOST_FACTORS)}" if by else "There is one scenario")
     for side, role in enumerate(("estimand", "method")):
