@@ -39,6 +39,7 @@ nav:
       - how-to/r-workspace.md
       - how-to/flags-and-scores.md
       - how-to/failed-fits.md
+      - how-to/ragged-design.md
       - how-to/too-few-replicates.md
   - Gallery:
       - plots.md

@@ -381,8 +381,8 @@ CLAIMS = [
     }),
     *_claims("A false win, equally far off", "≤", 0.05, untidy.false_win_off_target, 10, {"Biases of ±0.3 SD": {}}),
     *_claims("With several rows, MCSE ÷ truth", "=", 1, untidy.within_mcse, 10, {
-        "Bias": {"key": "bias"}, "Empirical SE": {"key": "empirical_se"}, "RMSE, 20% fail": {"key": "rmse", "fails": 0.2},
-        "Model SE error": {"key": "model_se_error"}, "Coverage": {"key": "coverage"},
+        "Bias": {"key": "bias"}, "Empirical SE": {"key": "empirical_se"}, "Coverage": {"key": "coverage"},
+        "RMSE, 20% fail": {"key": "rmse", "fails": 0.2}, "Model SE error": {"key": "model_se_error"},
         "Median bias": {"key": "median_bias"}, "Paired MSE": {"key": "mse", "compared": True},
     }),
     *_claims("With several rows, an interval covers", "≥", 0.95, untidy.within_covers, 10, {

@@ -32,7 +32,7 @@ def test_the_design_is_recognised(seed):
     study, summary = case(seed)
     assert summary.design.kind == {"holes": "partial", "nested": "partial"}.get(study.grid, study.grid)
     assert summary.design.nested == ((("rho", "dist"),) if study.grid == "nested" else ())
-    scenarios = study.data[SCENARIO + ["method"]].drop_duplicates().groupby("method").size()
+    scenarios = study.data[[*SCENARIO, "method"]].drop_duplicates().groupby("method").size()
     assert summary.design.absent == {name: scenarios.max() - n for name, n in scenarios.items() if n < scenarios.max()}
 
 

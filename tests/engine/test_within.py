@@ -103,7 +103,7 @@ def test_dask_and_the_command_line_give_the_same(tmp_path, capfd):
     pd.testing.assert_frame_equal(on_dask.tidy(list(BY_HAND)), expected.tidy(list(BY_HAND)), check_dtype=False)
     pd.testing.assert_frame_equal(on_dask.head_to_head("A", "B"), expected.head_to_head("A", "B"))
     data.to_csv(tmp_path / "r.csv", index=False)
-    flags = "--true 0 --replicate dataset --within boot --criteria bias".split()
+    flags = ["--true", "0", "--replicate", "dataset", "--within", "boot", "--criteria", "bias"]
     assert main(["summarize", str(tmp_path / "r.csv"), *flags]) == 0
     np.testing.assert_allclose(pd.read_csv(StringIO(capfd.readouterr().out))["mcse"], expected.tidy("bias")["mcse"])
 
