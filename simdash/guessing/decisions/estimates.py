@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from itertools import combinations, pairwise
 
 from simdash import column_names as names
+from simdash.guessing.names.families import families_of, title_of
 from simdash.guessing.profile import relations
 from simdash.guessing.profile.table import FEW_LEVELS, MANY_LEVELS, without
 from simdash.guessing.result_columns import Companion, ResultColumns, Words
@@ -127,6 +128,11 @@ def named_as_parameters(results: ResultColumns) -> list[Hashable]:
         return is_mean or names.has_word(name, names.PARAMETERS)
 
     found = list(filter(is_parameter, columns))
+    # `alpha_ols` and `alpha_iv` beside `beta_ols` and `beta_iv` estimate a further parameter.
+    families = {each: own for each, own in families_of(columns).items() if names.quantity_words(title_of(each))}
+    labels = {frozenset(own) for own in families.values() if set(own.values()) <= set(found)}
+    alike = (name for own in families.values() if frozenset(own) in labels for name in own.values())
+    found = list(dict.fromkeys([*found, *alike]))
     if len(found) == 1:
         found += [name for name in without(columns[:MANY_LEVELS], *found) if are_twins(results, name, found[0])]
     return found
