@@ -115,7 +115,8 @@ def decide_by_levels(draft: Draft) -> None:
             draft.give_role("method", [name], "Its levels are named as methods." if is_named else _SHARED)
             if not is_named:  # scenarios that share their random draws look the same
                 answers = [Answer.role("Rival methods", "method", name), Answer.role("A factor", "by", name)]
-                answers += [] if draft.named("estimand") else [Answer.role("Estimands", "estimand", name)]
+                if not draft.named("estimand") and not any(level.estimand for level in draft.reading.levels()):
+                    answers.append(Answer.role("Estimands", "estimand", name))
                 draft.ask(Weight.CELLS, [name], f"Are the levels of {name!r} rival methods?", _SHARED, answers)
 
 
@@ -132,7 +133,8 @@ def decide_unnamed_methods(draft: Draft) -> None:
     has_wide_methods = any(level.method for level in draft.reading.levels())
     if draft.has_methods_in_rows or has_wide_methods or not draft.stated.is_open("method"):
         return
-    columns = [name for name in _may_be_methods(draft) if name not in draft.asked_about][:_MOST_OFFERED]
+    columns = [name for name in _may_be_methods(draft) if name not in draft.asked_about]
+    columns = sorted(columns, key=lambda name: _unlike_methods(draft.table.labels(name)))[:_MOST_OFFERED]
     if not columns:
         return
     answers = [Answer.role("No, there is one method", "by", *columns)]
@@ -141,6 +143,11 @@ def decide_unnamed_methods(draft: Draft) -> None:
         answers += [Answer.role(f"{name!r} holds estimands", "estimand", name) for name in columns]
     asked = f"Does {quoted(columns, last='or')} hold rival methods?"
     draft.ask(Weight.CELLS, columns, asked, "No column is named as the method.", answers)
+
+
+def _unlike_methods(labels: Sequence[str]) -> tuple[bool, bool]:
+    """Labels with a well-known method among them sort first, and those such as "50%" last."""
+    return not any(map(names.names_a_method, labels)), not any(map(str.isalpha, "".join(labels)))
 
 
 def _may_be_methods(draft: Draft) -> list[Hashable]:
