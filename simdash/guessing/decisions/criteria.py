@@ -150,18 +150,17 @@ class _Columns:
         found = naming.criterion_families(self.table, sorted(columns, key=self.table.place.__getitem__))
         outside = without(values, *(name for family in found.values() for name in family.values()))
         if any(map(known.is_telling, outside)) or not values:
-            self._ask_if_some_are_methods(found)
+            self._ask_if_some_are_methods(found or naming.coverage_families(self.table, self.measures))
             return {}
         return found or ({} if self.draft.has_methods_in_rows else naming.method_families(self.table, values))
 
     def _ask_if_some_are_methods(self, families: dict[Template, Family]) -> None:
         """Beside one `bias`, several coverages may be those of rival intervals around the same estimate."""
-        keys = {each: known.KEYS.get(known.squeezed(naming.criterion_title(each))) for each in families}
         uses = [
-            Use(name, "criteria", Level(None, label), key)
-            for template, key in keys.items()
-            for label, name in families[template].items()
-            if key and name in self.measures
+            Use(name, "criteria", Level(None, label), known.KEYS.get(known.squeezed(title), title))
+            for title, family in zip(map(naming.criterion_title, families), families.values(), strict=True)
+            for label, name in family.items()
+            if name in self.measures
         ]
         if len(uses) > 1:
             columns = [use.column for use in uses]
@@ -233,9 +232,10 @@ class _Columns:
         """The MCSE column of each column that has one, unless its values cannot be that."""
         table = self.table
         plain = {known.squeezed(name): name for name in values}
-        plain = {
-            known.KEYS[title].replace("_", ""): name for title, name in plain.items() if title in known.KEYS
-        } | plain
+        keyed = {known.KEYS[title]: name for title, name in plain.items() if title in known.KEYS}
+        # Any spelling of a criterion will do, but the MCSE of `power` is not that of `type1`.
+        spellings = {each: key for each, key in known.KEYS.items() if key != "rejection_rate" or "rej" in each}
+        plain = {each: keyed[key] for each, key in spellings.items() if key in keyed} | plain
         partners = {plain[known.without_mcse(n)]: n for n in self.errors if known.without_mcse(n) in plain}
         if len(bare := [name for name in self.errors if not known.without_mcse(name)]) == 1:
             telling = [name for name in values if known.is_telling(name) and name not in partners]

@@ -58,6 +58,17 @@ def criterion_families(table: Table, columns: Sequence[Hashable]) -> dict[Templa
     return found | _sharing_levels(texts, found)
 
 
+def coverage_families(table: Table, columns: Sequence[Hashable]) -> dict[Template, Family]:
+    """Under as vague a name as `cov_wald`, only the values suggest coverages; then whatever shares their levels."""
+    found = {
+        each: family
+        for each, family in families_of(columns).items()
+        if all(known.key_for(title_of(each), table.finite(n), simhelpers=False) == "coverage" for n in family.values())
+        if not (all(map(_QUALIFIERS.fullmatch, family)) or _are_statistics(family))
+    }
+    return found | _sharing_levels([name for name in columns if isinstance(name, str)], found)
+
+
 def _are_statistics(family: Family) -> bool:
     """`power_a_sd` beside `power_a` or `power_a_mean` is no power, so such columns keep their own names."""
     stems = {level[: found.start(1) - 1] for level in family if (found := _SPREAD_OF.fullmatch(level))}
