@@ -132,11 +132,15 @@ def _why_harmless(draft: Draft, name: Hashable, quantities: Sequence[Quantity]) 
     return next(filter(None, (_how_derived(draft, name, each) for each in quantities)), "")
 
 
+def _may_be_target(name: Hashable) -> bool:
+    """`sample_att` may be the true value, however far the estimates are from it."""
+    return names.has_word(name, names.PARAMETERS | names.TRUTH_HINTS)
+
+
 def _is_nuisance(draft: Draft, name: Hashable, quantity: Quantity) -> bool:
     """A lone `tau2`, beside a plain `estimate` and its SE, is not what the study is about."""
     parameter = set(names.quantity_words(name))
-    may_be_target = names.has_word(name, names.PARAMETERS | names.TRUTH_HINTS)  # `sample_att` may be the true value
-    if not parameter or may_be_target or names.result_role(name) not in (None, "estimate"):
+    if not parameter or _may_be_target(name) or names.result_role(name) not in (None, "estimate"):
         return False
     is_plain_study = not names.subject(quantity["estimate"]) and "se" in quantity
     has_relatives = any(parameter & set(names.quantity_words(other)) for other in without(draft.table.columns, name))
@@ -190,10 +194,11 @@ def _offers(draft: Draft, name: Hashable, quantities: Sequence[Quantity]) -> lis
             fitting += [role for role in roles if relations.misfit(table, name, role, estimate, keys) < _MAY_FIT]
         whose = "" if estimate is None else f" of {estimate!r}"
         answers += [Answer.giving(f"{name!r} is the {ROLES[r].noun}{whose}", [Use(name, r, level)]) for r in fitting]
-    if not draft.reading.levels() and (not quantities or _is_rival(draft, name, quantities[0]["estimate"])):
+    is_rival = not draft.reading.levels() and (not quantities or _is_rival(draft, name, quantities[0]["estimate"]))
+    if is_rival:
         answers.append(Answer.role(f"{name!r} is the estimate", "estimate", name))
-        if quantities and not draft.reading.has("true"):
-            answers.append(Answer.role(f"{name!r} is the true value", "true", name))
+    if quantities and not draft.reading.has("true") and (is_rival or _may_be_target(name)):
+        answers.append(Answer.role(f"{name!r} is the true value", "true", name))
     return answers
 
 
