@@ -18,7 +18,7 @@ from simdash.workflow.loading import summary_of
 from simdash.workflow.pipeline import advance
 from simdash.workflow.saved_views import as_json, parse_saved
 from simdash.workflow.sources import Source
-from tests.readings import answered
+from tests.readings import answered, quietly
 
 SEVERAL_ROWS = "It numbers the replicates, and each has several rows"
 ROWS = 400
@@ -238,3 +238,66 @@ def test_an_answer_goes_into_the_saved_view_and_the_flags(data, column, words, t
 def test_within_and_common_need_the_third_version_of_a_view(roles, view):
     stated = Statements({"estimate": "estimate", **roles}, layout="long", guess=False)
     assert json.loads(as_json(Choices(Source.given(nested()), stated=stated, view=view)))["version"] == 3
+
+
+def parameters_by_method():
+    truths = {"alpha": 1, "beta": 0.5, "gamma": 0.25}
+    columns = [(f"{name}_{method}", true) for method in ("fc", "aq") for name, true in truths.items()]
+    return design(**{name: true + noise(seed % 3) + noise(seed + 3, 0.05) for seed, (name, true) in enumerate(columns)})
+
+
+def test_every_parameter_that_has_the_same_methods_is_an_estimand():
+    data = parameters_by_method()
+    summary = answered(data)
+    for name in data.columns[2:]:
+        estimand, method = name.split("_")
+        assert values(summary, "mean", estimand=estimand, method=method) == by_n(data, data[name])
+
+
+def test_no_answer_offers_a_second_source_of_estimands():
+    one = design(beta_fc=1 + noise(0), beta_aq=1 + noise(1))
+    other = one.assign(beta_fc=one["beta_fc"] + noise(2, 0.01), beta_aq=one["beta_aq"] + noise(3, 0.01))
+    data = pd.concat([one.assign(thinning="light"), other.assign(thinning="heavy")], ignore_index=True)
+    stated = {f"beta_{label}": {"role": "estimate", "estimand": label} for label in ("fc", "aq")}
+    (question,) = answered(data, columns=stated).open_questions
+    assert question.columns == ["thinning"]
+    for option in question.options:
+        assert len(quietly(simdash.load, data, **option).tidy("mean")) == 8
+
+
+def summarised(**columns):
+    return pd.DataFrame({"n": [20, 50, 100], "nsim": 1000, "bias": [0.031, 0.012, 0.004], **columns})
+
+
+def test_coverages_under_a_short_name_can_be_those_of_rival_methods():
+    coverages = {"cov_wald": [0.912, 0.931, 0.947], "cov_pct": [0.861, 0.922, 0.941]}
+    data = summarised(**coverages, len_wald=[3.639, 2.112, 1.431], len_pct=[3.265, 2.071, 1.419])
+    summary = answered(data, ("cov_pct", "Rival methods"))
+    assert values(summary, "coverage", method="pct") == pytest.approx(coverages["cov_pct"])
+    assert values(summary, "len", method="wald") == pytest.approx(data["len_wald"].tolist())
+    assert not summary.open_questions
+    assert not answered(data, ("cov_pct", "Different criteria")).open_questions
+
+
+def test_covariances_are_not_asked_about_as_coverages():
+    assert not answered(summarised(cov_xy=[0.212, -0.131, 0.047], cov_xz=[0.161, 0.122, 0.041])).open_questions
+
+
+def test_the_likeliest_column_of_methods_is_offered_among_many():
+    levels = {name: ["low", "high"] for name in ("shape", "kind", "form", "sort", "style")}
+    data = pd.MultiIndex.from_product([*levels.values(), ["ref", "CCA", "ch1"]], names=[*levels, "analy"])
+    data = data.to_frame(index=False).assign(bias=noise(0, size=96), rmse=1 + noise(1, size=96))
+    assert not answered(data, ("analy", "'analy' holds methods")).open_questions
+
+
+def test_a_drawn_true_value_is_offered_although_the_estimates_are_biased():
+    data = plain(list_att=0.6 + noise(4, 0.03)).drop(columns="true")
+    summary = answered(data, ("list_att", "is the true value"))
+    assert values(summary, "bias") == by_n(data, data["est"] - data["list_att"])
+
+
+def test_an_mcse_may_spell_its_criterion_otherwise():
+    data = summarised(coverage=[0.912, 0.931, 0.947], mcse_cov=[0.009, 0.008, 0.0071]).drop(columns="nsim")
+    summary = answered(data)
+    assert values(summary, "coverage", "mcse") == pytest.approx(data["mcse_cov"].tolist())
+    assert not summary.open_questions
