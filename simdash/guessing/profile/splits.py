@@ -70,7 +70,7 @@ def split_of(table: Table, name: Hashable, keys: Keys, order: Hashable = None) -
     cell_of_group[groups] = cells
     is_orderly, is_scattered = _order_of(groups, cells, cell_of_group)
     # In a few small cells, levels that are drawn at random come out exactly even too often for that to mean much.
-    freedom = len(sizes) - len(np.unique(cells))
+    freedom = len(sizes) - len(np.unique(cell_of_group))
     may_be_luck = is_scattered and freedom * np.log(np.pi * sizes.mean()) / 2 < -np.log(_LUCK)
     is_even = bool(sizes.min() >= max(_ENOUGH, sizes.max() / _EVEN_WITHIN))
     is_balanced = _is_balanced(sizes, cell_of_group)
