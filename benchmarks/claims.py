@@ -239,6 +239,23 @@ def region_found(rng, **how):
     return "tau ≥ 0.15 and studies ≤ 5" in set(found.region)
 
 
+def _verdicts(results, criterion):
+    """As estimands, the scenarios have a verdict each."""
+    return results.overview().verdicts.query("criterion == @criterion").verdict
+
+
+def false_hold(rng, criterion, replicates, shape="normal", sign=1):
+    """Every method is on the edge of the margin: a bias of 0.4 SD, or a coverage of 0.925."""
+    errors = SHAPES[shape](draws(rng, _BATCH, 1, replicates)) + (0.4 * sign if criterion == "Bias" else 0)
+    results = summary(estimate=errors, se=ndtri(1 - 0.075 / 2) / ndtri(0.975), options={"estimand": "scenario"})
+    return (_verdicts(results, criterion) == "holds").mean()
+
+
+def hold_found(rng, replicates):
+    """The methods are independent repeats of a faultless one, in eight scenarios."""
+    return (_verdicts(summary(estimate=draws(rng, 8, 20, replicates, 0), se=1.0), "Coverage") == "holds").mean()
+
+
 def false_win(rng, within=0.8, fails=0.0):
     results = summary(estimate=failing(rng, draws(rng, _BATCH, 2, 300, within), fails), se=1.0)
     return results.head_to_head(0, 1, ["bias", "empirical_se", "coverage"]).verdict.isin(["first", "second"]).mean()
@@ -375,6 +392,16 @@ CLAIMS = [
     }),
     *_claims("It names a planted region exactly", "≥", 0.8, region_found, 100, {
         "Coverage 0.85 in 8 of 32 scenarios": {"narrow": 0.735}, "Coverage 0.90 there": {"narrow": 0.84},
+    }),
+    *_claims("A false “holds”", "≤", 0.05, false_hold, 30, {
+        "Coverage 0.925, 1,000 replicates": {"criterion": "Coverage", "replicates": 1000},
+        "Bias of 0.4 SD, 100 replicates": {"criterion": "Bias", "replicates": 100},
+        "The same, skewed": {"criterion": "Bias", "replicates": 100, "shape": "skewed"},
+        "The same, biased against the skew": {"criterion": "Bias", "replicates": 100, "shape": "skewed", "sign": -1},
+    }),
+    *_claims("With several rows, a false “holds”", "≤", 0.05, untidy.false_hold, 10, {"Coverage 0.925": {}}),
+    *_claims("A faultless coverage holds", "≥", 0.8, hold_found, 20, {
+        "8 scenarios, with the 1,400 replicates advised": {"replicates": 1400},
     }),
     *_claims("A false win, head to head", "≤", 0.05, false_win, 10, {
         "Equal methods": {}, "Twins, one failing in 8%": {"within": 0.995, "fails": 0.08},

@@ -46,7 +46,8 @@ def main():
     show("the whole catalogue", everything, "one pandas groupby", groupby, 6)
     show("the eleven", eleven, "the same by hand in Polars", polars)
     groupby, overview = typical_seconds(
-        lambda: data.groupby(KEYS)["est"].mean(), lambda: simdash.summarize(data, **ROLES, by=list(STANDARD)).overview()
+        lambda: data.groupby(KEYS)["est"].mean(),
+        lambda: simdash.summarize(data, **ROLES, by=list(STANDARD)).overview().conclusion,
     )
     show("the overview", overview, "one pandas groupby", groupby, 10)
     groupby, own = typical_seconds(lambda: shuffled.groupby(KEYS)["est"].mean(), lambda: tidy(shuffled))
@@ -55,6 +56,7 @@ def main():
         show("the eleven", eleven, package, seconds)
 
     _within(data)
+    _many_estimands()
 
     many = study(STANDARD | {"n": list(range(500))}, 10)
     own, usual = typical_seconds(lambda: tidy(many), lambda: tidy(data))
@@ -94,6 +96,18 @@ def _within(data):
     )
     show("the eleven with within", nested, "without it", flat, 3)
     show("the same on 10 × the rows", tenfold, "the standard study", nested, 12)
+
+
+def _many_estimands():
+    data = study({"term": list(range(2000)), "n": [20, 50]}, 50)
+    data["est"] += data["term"] % 7 / 20  # most are biased
+
+    def summary():
+        return simdash.summarize(data, **ROLES, by="n", estimand="term")
+
+    keys = ["bias", "empirical_se", "mse", "coverage", "rejection_rate", "model_se_error", "failure_rate"]
+    tidied, overview = typical_seconds(lambda: summary().tidy(keys), lambda: repr(summary().overview()))
+    show("the overview of 2,000 estimands", overview, "tidy() of its criteria", tidied, 10)
 
 
 def _peers(data):

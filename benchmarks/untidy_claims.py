@@ -1,6 +1,7 @@
 """Trials of what simdash says of untidy studies: replicates with several rows, several estimands, and ragged grids."""
 
 import numpy as np
+from scipy.special import ndtri
 
 import simdash
 from benchmarks.known_truths import draws, failing, holds, summary, table
@@ -8,13 +9,14 @@ from benchmarks.known_truths import draws, failing, holds, summary, table
 _BATCH = 200
 
 
-def clustered(rng, replicates, methods=1, scenarios=_BATCH, rows=8, correlation=0.6, fails=0.0, **options):
+def clustered(rng, replicates, methods=1, scenarios=_BATCH, rows=8, correlation=0.6, fails=0.0, se=1.0, **options):
     """Faultless methods whose errors have variance 1, and go together within a replicate."""
-    shared = draws(rng, scenarios, methods, replicates).repeat(rows, axis=-1)
+    within = 0.8 if scenarios > 1 else 0  # the methods of a single scenario are independent repeats
+    shared = draws(rng, scenarios, methods, replicates, within).repeat(rows, axis=-1)
     errors = np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * draws(
-        rng, scenarios, methods, replicates * rows
+        rng, scenarios, methods, replicates * rows, within
     )
-    data = table({"scenario": range(scenarios)}, estimate=failing(rng, errors, fails), se=1.0)
+    data = table({"scenario": range(scenarios)}, estimate=failing(rng, errors, fails), se=se)
     data["rep"], data["draw"] = np.divmod(data["rep"], rows)
     roles = {"estimate": "estimate", "se": "se", "true": 0, "method": "method", "by": "scenario"}
     return simdash.summarize(data, **roles, replicate="rep", within="draw", **options)
@@ -36,6 +38,11 @@ def within_covers(rng, key, replicates, **how):
 
 def within_finding(rng, replicates, **how):
     return len(clustered(rng, replicates, methods=2, scenarios=6, rows=20, **how).overview().findings) > 0
+
+
+def false_hold(rng):
+    results = clustered(rng, 300, methods=_BATCH // 2, scenarios=1, se=ndtri(1 - 0.075 / 2) / ndtri(0.975))
+    return (results.overview().verdicts.query("criterion == 'Coverage'").verdict == "holds").mean()
 
 
 def estimands_mcse(rng, key):

@@ -208,6 +208,11 @@ def is_statistic(name: Hashable) -> bool:
     return core(name) in _STATISTICS or has_word(name, ("statistic", "stat", "rhat", "ess"))
 
 
+def is_sample_size(name: Hashable) -> bool:
+    """Whether the name is that of a sample size, such as `n`, `n2` or `sample_size`."""
+    return re.fullmatch(r"n\d?|nobs|ss|samplesize|ntotal", "".join(words(name))) is not None
+
+
 def is_factor(name: Hashable) -> bool:
     """Whether the name has a word that design factors often have, such as `n`, `rho` or `scenario`."""
     return has_word(name, _FACTORS)

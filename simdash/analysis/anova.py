@@ -1,5 +1,6 @@
 """How much of a criterion's variation each factor and interaction explains: Type II sums of squares."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cache
 
@@ -10,6 +11,7 @@ from scipy.linalg import lapack, solve_triangular
 
 from simdash.analysis.model_terms import Term, defined_cells, joins_scenarios, model_terms
 from simdash.common import progress
+from simdash.engine.design import Design
 from simdash.engine.groups import Ints
 from simdash.engine.results import Results
 from simdash.errors import SimdashError
@@ -34,7 +36,7 @@ class Anova:
         shares: dict = {}
         for term, share in zip(self.terms, self.table["eta_sq"], strict=False):
             for name in term:
-                shares[name] = shares.get(name, 0) + share
+                shares[name] = shares.get(name, 0) + np.nan_to_num(share)
         return sorted(shares, key=lambda name: -shares[name])
 
 
@@ -45,7 +47,9 @@ def anova(results: Results, key: str, order: int) -> Anova:
     total = float(y @ y)
     if np.ptp(scores.value) <= 1e-13 * np.abs(scores.value).max():
         raise SimdashError(f"{results.criteria[key].label} is the same in every cell, so there is nothing to explain.")
+    inner_and_outer = [set(pair) for pair in Design.of(cells).nested]
     terms = model_terms(cells, order, 0, _MOST_COLUMNS)
+    terms = {term: own for term, own in terms.items() if not any(pair <= set(term) for pair in inner_and_outer)}
     design = sparse.hstack(
         [sparse.csc_array(np.ones((len(y), 1))), *(each.matrix for each in terms.values())], format="csc"
     )
@@ -60,13 +64,17 @@ def anova(results: Results, key: str, order: int) -> Anova:
         effects = solve_triangular(factor[:rank, :rank], products[columns[pivots[:rank] - 1]], lower=True)
         return float(effects @ effects), int(rank)
 
-    rows = []
+    rows, nested = [], Design.of(cells).nested
+
+    def implied(term: Term) -> set[Hashable]:
+        return {*term, *(outer for inner, outer in nested if inner in term)}
+
     for number, term in enumerate(terms):
         progress.report("Fitting", number, len(terms))
-        others = frozenset(index for index, other in enumerate(terms) if not set(term) <= set(other))
+        others = frozenset(index for index, other in enumerate(terms) if not implied(term) <= implied(other))
         (without, low), (with_it, high) = explained(others), explained(others | {number})
-        rows.append((term, high - low, max(with_it - without, 0) if high > low else 0.0))
-    rows.sort(key=lambda row: -row[2])
+        rows.append((term, high - low, max(with_it - without, 0) if high > low else np.nan))
+    rows.sort(key=lambda row: -np.nan_to_num(row[2], nan=-1))
     whole, rank = explained(frozenset(range(len(terms))))
     residual = max(total - whole, 0) if rank < len(y) else 0.0
 

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from simdash.analysis.common_scenarios import CommonScenarios
 from simdash.common.wording import counted, listed, span
+from simdash.engine.cells import Cells
 from simdash.engine.design import follows_from
 from simdash.engine.groups import Floats, Ints, Mask
 from simdash.engine.influence import LinearErrors
@@ -99,18 +100,32 @@ class Average(Derived):
     @property
     def phrase(self) -> str:
         """'averaged over n and icc (6 scenarios each)', or 'at rho = 0' for a slice. It may be empty."""
-        kept = self.parent.cells.take(np.flatnonzero(self.members))
-        averaged = kept.varying(self.averaged) if len(kept) else self.averaged
+        return self.phrase_for(())
+
+    def phrase_for(self, keys: Sequence[str]) -> str:
+        """The same, counting only the scenarios in which any of these criteria is used."""
+        used = np.any([self.counted(key) for key in keys], axis=0) if keys and self.averaged else self.members
+        used = used if used.any() else np.ones(len(used), dtype=bool)
+        whole, kept = self.parent.cells, self.parent.cells.take(np.flatnonzero(used))
+        averaged = kept.varying(self.averaged)
         fixed = [kept.phrase(0, name) for name in self.averaged if name not in averaged]
         parts = [f"at {listed(fixed, most=12)}"] if fixed else []
         if averaged:
-            sizes = self.sizes[self.sizes > 0] if len(kept) else self.sizes
+            sizes = np.bincount(self.member_of[used])
             noun = "cell" if set(averaged) & set(kept.estimand) else "scenario"
-            each = f"{span(int(sizes.min()), int(sizes.max()))} {noun}{'' if sizes.max() == 1 else 's'} each"
-            parts.append(f"averaged over {listed(averaged, most=12)} ({each})")
+            each = f"{span(int(sizes[sizes > 0].min()), int(sizes.max()))} {noun}{'' if sizes.max() == 1 else 's'} each"
+            names = [
+                _with_levels(kept, name) if kept.level_count(name) < whole.level_count(name) else name
+                for name in averaged
+            ]
+            parts.append(f"averaged over {listed(names, most=12)} ({each})")
         if self.following:
             parts.append(f"with {listed(self.following, most=12)} changing along with the other factors")
         return ", ".join(parts)
+
+    def left_out(self, key: str) -> Mask:
+        """The cells here that have values behind them, of which none is used."""
+        return (self._sum(~np.isnan(self.parent.score(key).value)) > 0) & (self._sum(self.counted(key)) == 0)
 
     @property
     def on_draws(self) -> str:
@@ -230,3 +245,7 @@ class Average(Derived):
             named = [name for name in factors if self._common.differ(counts, [name])] or factors
             titles = listed((cells[name].shown_name for name in named), last="or")
             yield f"The {noun} at different levels of {titles} rest on different scenarios, and are not comparable."
+
+
+def _with_levels(cells: Cells, name: Hashable) -> str:
+    return f"{name} = {listed((cells.label(cell, name) for cell in cells.combinations([name])[1]), last='or')}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from simdash.analysis.margins import margins
 from simdash.analysis.missing_rules import sensitivity
 from simdash.analysis.off_target import Verdict, judge_targets
 from simdash.analysis.repeated_replicates import DOUBTFUL, REPEATED
@@ -21,6 +22,7 @@ from simdash.engine.targets import AT_LEAST, AT_MOST, EXACTLY
 
 SEVERITIES = ("error", "warning", "info", "skipped", "ok")
 _MOST_GROUPS = 6
+_GRAVE_FAILURES = 0.1
 _NEEDS_REPLICATES = "it needs the replicates"
 
 
@@ -34,6 +36,10 @@ class CheckResult:
     #: The worst cell, and how many are affected.
     cell: int | None = None
     cells: int = 0
+    #: In units of what matters in practice, to order those of one severity.
+    size: float = 1.0
+    #: Whether it is about how a method performs, and not about the run.
+    is_performance: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,10 +80,21 @@ def run_checks(results: Results) -> list[CheckResult]:
 
     def run() -> list[CheckResult]:
         checker = _Checker(results)
-        found = [*checker.failures(), *checker.design(), *checker.targets(), *checker.replicates()]
-        return sorted(found, key=lambda finding: (SEVERITIES.index(finding.severity), -finding.cells))
+        of_targets = (replace(each, is_performance=True) for each in checker.targets())
+        found = [*checker.failures(), *checker.design(), *of_targets, *checker.replicates()]
+        return sorted(found, key=lambda each: (SEVERITIES.index(each.severity), -each.size, -each.cells))
 
     return results.remembered("findings", run)
+
+
+def checks_of_the_run(results: Results) -> list[CheckResult]:
+    """Without those of performance, which the overview judges."""
+    return results.remembered("run", lambda: [each for each in run_checks(results) if not each.is_performance])
+
+
+def warnings_among(found: list[CheckResult]) -> list[CheckResult]:
+    """Those that call for attention."""
+    return [each for each in found if each.severity in ("error", "warning")]
 
 
 def checks_table(results: Results) -> pd.DataFrame:
@@ -101,7 +118,13 @@ class _Checker:
         self.screened = screen(results) if results.settings else {}
 
     def _grouped(
-        self, check: str, severity: str, affected: Mask, badness: Floats, say: Callable[[Mask, int, str], str]
+        self,
+        check: str,
+        severity: str,
+        affected: Mask,
+        badness: Floats,
+        say: Callable[[Mask, int, str], str],
+        is_in_margins: bool = False,
     ) -> Iterator[CheckResult]:
         """A finding per method and estimand. `say` is given its cells, the worst, and their number in words."""
         cells = self.cells
@@ -119,7 +142,8 @@ class _Checker:
             sentence = subject + say(own, worst, extent)
             if place:
                 sentence += f", at {place}"
-            yield CheckResult(check, severity, f"{sentence[0].upper()}{sentence[1:]}.", worst, int(own.sum()))
+            size = float(badness[worst]) if is_in_margins else 1.0
+            yield CheckResult(check, severity, f"{sentence[0].upper()}{sentence[1:]}.", worst, int(own.sum()), size)
 
     def _counted(self, check: str, severity: str, counts: Floats, what: str) -> Iterator[CheckResult]:
         def say(own: Mask, worst: int, extent: str) -> str:
@@ -147,9 +171,9 @@ class _Checker:
             subject = counted(round(total), noun) if np.isfinite(total) else "replicates"
             return f"{subject} failed in {extent}; the worst rate is {scores.value[worst]:.1%}"
 
-        yield from self._grouped(
-            "failures", "error" if scores.value.max() > 0.1 else "warning", scores.value > 0, scores.value, say
-        )
+        sizes = scores.value / margins(self.results, "failure_rate")
+        for found in self._grouped("failures", "warning", scores.value > 0, sizes, say, is_in_margins=True):
+            yield replace(found, severity="error") if scores.value[found.cell] > _GRAVE_FAILURES else found
         if self.results.settings is None:
             yield _skipped("missing_rule", "the effect of the rule for failures", _NEEDS_REPLICATES)
         else:
@@ -208,7 +232,11 @@ class _Checker:
 
     def targets(self) -> Iterator[CheckResult]:
         criteria = self.results.criteria
-        own_keys = [key for key, criterion in criteria.items() if criterion.is_own and criterion.nominal is not None]
+        own_keys = [
+            key
+            for key, criterion in criteria.items()
+            if (criterion.is_own or criterion.hypothesis) and criterion.nominal is not None
+        ]
         tests = judge_targets(self.results, [key for key in criteria if key.partition("@")[0] in _TARGETS] + own_keys)
         for test in (test for test in tests if test.key in own_keys):
             check, label = test.key.removeprefix("mean:"), criteria[test.key].label
@@ -236,8 +264,18 @@ class _Checker:
             value = with_mcse(scores.value[worst], scores.mcse[worst], decimals[worst])
             return f"{label} {misses} {target} by more than Monte Carlo error in {extent}{unless}; the worst is {value}"
 
-        yield from self._grouped(check, "warning", test.is_off, test.distance, say)
-        if not test.is_off.any():
+        with np.errstate(all="ignore"):
+            size = test.distance / margins(self.results, test.key)
+        is_scaled = not np.isnan(size[test.is_off]).any()
+        yield from self._grouped(check, "warning", test.is_off, size if is_scaled else test.distance, say, is_scaled)
+        side = self.results.sides(test.key)
+        is_far = (size >= 1) & ~(side * (scores.value - self.results.targets(test.key)) > 0)
+        if is_far.any() and not test.is_off.any():
+            worst = int(np.where(is_far, size, 0).argmax())
+            value = with_mcse(scores.value[worst], scores.mcse[worst], decimals[worst])
+            message = f"{label} is not shown to miss {target}, but reaches {value}; more replicates would tell."
+            yield CheckResult(check, "info", message, worst, int(is_far.sum()))
+        elif not test.is_off.any():
             tested = counted(int(test.tested.sum()), "cell")
             is_bound = (self.results.sides(test.key) != EXACTLY)[test.tested].any()
             if is_bound:

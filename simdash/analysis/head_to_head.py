@@ -7,17 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simdash.analysis.overview.aspects import aspects_of
+from simdash.analysis.overview.aspects import Aspect, aspects_of
 from simdash.analysis.overview.regions import Regions
 from simdash.analysis.pairs import Pairs, pairs_of
-from simdash.analysis.verdicts import Verdict, judge, pair_cautions
+from simdash.analysis.verdicts import ON_A_SCALE, Verdict, judge, pair_cautions
 from simdash.engine.groups import Ints, Mask
 from simdash.engine.pairing import Reference
 from simdash.engine.results import Results, Scores
 from simdash.errors import SimdashError
-
-#: For these a plain mean of differences is ruled by the scenario with the largest scale.
-ON_A_SCALE = ("mse", "rmse", "variance", "empirical_se")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +64,10 @@ def matchups(
     is_paired = (own == np.arange(len(cells))) & (other >= 0)
     is_shown = is_paired if among is None else is_paired & among
     if not is_shown.any():
-        raise SimdashError("These two methods have no scenario in common.")
-    aspects = [(each.label, each.key, each.hypothesis, each.among) for each in aspects_of(results)]
+        raise SimdashError(f"These two methods have no scenario in common. {results.design.advice}".strip())
+    aspects = [
+        (each.label, each.key, each.hypothesis, each.among) for each in aspects_of(results) if _is_compared(each)
+    ]
     if keys:
         parts = {key: [each for each in aspects if each[1] == key] for key in keys}
         aspects = [
@@ -82,6 +81,10 @@ def matchups(
             pairs = pairs_of(results, key, np.where(is_paired, other, -1))
             made.append(Matchup(label, hypothesis, pairs, shown, judge(pairs).verdict[shown]))
     return made
+
+
+def _is_compared(aspect: Aspect) -> bool:
+    return not aspect.is_of_the_se and "reference" not in aspect.criterion.needs
 
 
 def matchup_cautions(made: Sequence[Matchup]) -> list[str]:

@@ -55,7 +55,14 @@ def defined_cells(results: Results, key: str) -> tuple[Cells, Scores, list[str],
 def _on_the_design(cells: Cells) -> list[str]:
     """What no model of these cells can separate."""
     design = Design.of(cells)
-    said = [f"{sentence[:-1]}, so their effects cannot be separated." for sentence in design.entangled]
+    said = [
+        f"The factors {listed(group)} always change together, so the term {group[0]} stands for all of them."
+        for group in design.aliased
+    ]
+    said += [
+        f"The factor {inner} is nested in {outer}, so an effect of {outer} may be one of {inner}."
+        for inner, outer in design.nested
+    ]
     said += [
         f"The factor {name} varies only for {listed(own)}, so its effect cannot be separated from the method's."
         for name, own in design.of_some_methods.items()
@@ -90,7 +97,8 @@ def joins_scenarios(results: Results) -> bool:
 
 def model_terms(cells: Cells, order: int, degree: int, most_columns: int) -> dict[Term, Columns]:
     """Every main effect and interaction up to `order`. Numeric factors are polynomials if `degree` > 0."""
-    singles = {name: _columns(cells, name, degree) for name in cells.varying(cells.factors)}
+    twins = [name for group in Design.of(cells).aliased for name in group[1:]]
+    singles = {name: _columns(cells, name, degree) for name in cells.varying(cells.factors) if name not in twins}
     sizes = range(1, min(checked_count("order", order, 1), len(singles)) + 1)
     terms: dict[Term, Columns] = {}
     width = 0

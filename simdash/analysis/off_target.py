@@ -7,6 +7,7 @@ from scipy.special import betainc, stdtr
 
 from simdash.engine.groups import Floats, Mask
 from simdash.engine.influence import skewness
+from simdash.engine.mcse_formulas import implied_trials
 from simdash.engine.results import Results, Scores
 from simdash.engine.targets import AT_LEAST, AT_MOST
 
@@ -47,7 +48,10 @@ def binomial_tails(scores: Scores, target: Floats | float) -> tuple[Floats, Floa
     value = scores.value
     with np.errstate(all="ignore"):
         # From the MCSE where possible, since a rate may be an average.
-        k = np.where(scores.mcse > 0, value * (1 - value) / scores.mcse**2, scores.replicates)
+        k = implied_trials(value, scores.mcse, scores.replicates)
+        if np.isnan(k).any() and (known := k[scores.mcse > 0]).size:
+            # A rate of 0 or 1 has an MCSE of 0, which implies nothing. The other cells show the size of the run.
+            k = np.where(np.isnan(k) & (scores.mcse == 0), known.min(), k)
         hits = value * k
         below = np.where(hits < k, betainc(k - hits, hits + 1, 1 - target), 1)
         above = np.where(hits > 0, betainc(hits, k - hits + 1, target), 1)

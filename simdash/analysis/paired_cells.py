@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from simdash.analysis.size_checks import ROUND_COUNT
 from simdash.engine import bootstrap
 from simdash.engine.groups import Floats, Groups, Ints, Mask
 from simdash.engine.influence import statistic_of, usable_rows
@@ -11,9 +12,6 @@ from simdash.engine.mcse_formulas import Statistic, jackknife_mcse
 from simdash.engine.results import Results
 from simdash.engine.rows import Rows
 from simdash.engine.study import Study
-
-#: In a summarised table, a count of replicates that is a multiple of this was planned, and is no sign of failures.
-_ROUND_COUNT = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +68,7 @@ def _unpaired(results: Results, key: str, other: Ints) -> PairedCells:
         lacks = [rates, rates[other]]
     else:
         most = np.fmax(first.replicates, second.replicates)
-        lacks = [
-            np.where(each.replicates % _ROUND_COUNT > 0, 1 - each.replicates / most, 0) for each in (first, second)
-        ]
+        lacks = [np.where(each.replicates % ROUND_COUNT > 0, 1 - each.replicates / most, 0) for each in (first, second)]
     ratio_mcse = np.hypot(first.mcse, first.value / second.value * second.mcse) / np.abs(second.value)
     return _UnpairedCells(
         np.where(other >= 0, first.value, np.nan),
@@ -151,6 +147,10 @@ def _shares_lacking(study: Study, cells: slice, other: Ints, usable: Mask, partn
     """Of the rows that either has, the share that each cannot use. A method that stops early has not failed there."""
     rows, number = study.rows.of_cells(cells), study.pairing.numbers_of(cells)
     groups, width = rows.groups, int(number.max()) + 1
+    if (
+        study.settings.missing == "replicate"
+    ):  # a row that is left out for another method's failure is no loss of its own
+        usable = usable | ~rows["failed"].astype(bool)
     own, other = np.arange(len(groups)), np.maximum(other - cells.start, 0)
     last = groups.reduce(np.maximum, np.where(usable | rows["failed"].astype(bool), number, -1)).astype(np.intp)
     place, limit = groups.to_rows(own * width) + number, np.minimum(last, last[other])

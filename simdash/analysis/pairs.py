@@ -76,7 +76,8 @@ class Pairs:
     def is_partial(self) -> Mask:
         """Where either method has replicates or scenarios that the pair does not use."""
         own = self.results.score(self.key).replicates
-        return (self.other >= 0) & (self.replicates < np.fmax(own, own[self.other])) & self.is_paired
+        leaves_out = (self.replicates < np.fmax(own, own[self.other])) | (self.first_lacks + self.second_lacks > 0)
+        return (self.other >= 0) & leaves_out & self.is_paired
 
     @property
     def is_paired(self) -> bool:

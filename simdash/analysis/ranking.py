@@ -111,7 +111,7 @@ def ranking_cautions(results: Results, key: str, among: Ints | None = None) -> l
     for reason, flags in {"it has no rival": contest.is_alone, **reasons}.items():
         if count := len(np.unique(cells.scenario_of[among[flags[among]]])):
             said.append(f"In {counted(count, 'scenario')} a method is not ranked: {reason}.")
-    return said
+    return said + ([results.design.advice] if contest.is_alone[among].any() and results.design.advice else [])
 
 
 def ranking_table(results: Results, key: str, among: Mask | None = None) -> tuple[pd.DataFrame, Ints]:

@@ -50,7 +50,9 @@ def regress(results: Results, key: str, order: int, degree: int, weighted: bool,
     pivots = np.abs(np.diag(qr(design, mode="r")[0]))
     if aliased := [label for label, pivot in zip(labels, pivots, strict=True) if pivot < 1e-8]:
         start = f"This design cannot tell {listed(aliased)} from the other terms."
-        raise SimdashError(" ".join([start, *notes, "Lower the order, or drop a factor."]))
+        raise SimdashError(
+            " ".join([start, *notes, "Lower the order, or drop a factor." if order > 1 else "Drop a factor."])
+        )
 
     root = 1 / mcse if weighted else np.ones(len(y))
     design, outcome = design * root[:, None], y * root

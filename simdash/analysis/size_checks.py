@@ -8,15 +8,19 @@ import numpy as np
 from simdash.analysis.averaging import Average
 from simdash.analysis.filtering import Selection
 from simdash.analysis.off_target import binomial_tails
+from simdash.column_names import is_sample_size
 from simdash.engine.cells import Cells
 from simdash.engine.design import follows_from
-from simdash.engine.groups import Ints, Mask
+from simdash.engine.groups import Floats, Ints, Mask
 from simdash.engine.results import Results
 
 #: Bradley's limits for a Type I error, in multiples of alpha.
 _STRINGENT, _LIBERAL = 1.1, 1.5
 #: A run is too short to check a size if its Monte Carlo interval reaches this multiple of alpha.
 _TOO_VAGUE = 3
+_MOST_LACKING = 0.1
+#: A count of replicates that is a multiple of this was planned, and is no sign of failures.
+ROUND_COUNT = 50
 _FAMILY_POWERS = ("any_power", "all_power")
 
 
@@ -33,7 +37,8 @@ def is_power(results: Results, key: str) -> Mask:
     criterion = results.criteria[key]
     if criterion.is_rejection:
         return results.null_share == 0
-    return np.full(len(results.cells), key in _FAMILY_POWERS and not criterion.is_derived)
+    is_named = key in _FAMILY_POWERS or criterion.hypothesis == "alternative"
+    return np.full(len(results.cells), is_named and not criterion.is_derived)
 
 
 def inflated_size(results: Results, key: str) -> Mask:
@@ -76,7 +81,21 @@ def _in_null_cells(results: Results, key: str, is_null: Mask) -> Ints:
     is_high = scores.lower > _STRINGENT * alpha
     is_inflated = is_high & ~(binomial_tails(scores, alpha)[1] >= bound)
     is_held = ~is_high & (scores.value <= _LIBERAL * alpha) & (scores.upper <= _TOO_VAGUE * alpha)
-    return np.select([is_inflated, is_held], [Size.INFLATED, Size.HELD], Size.UNKNOWN)
+    # The fits that failed may be just those that would have rejected.
+    return np.select(
+        [is_inflated, is_held & ~(_share_lacking(results, key) > _MOST_LACKING)],
+        [Size.INFLATED, Size.HELD],
+        Size.UNKNOWN,
+    )
+
+
+def _share_lacking(results: Results, key: str) -> Floats:
+    """Per cell, the share of its replicates that failed, or that other methods have and it has not."""
+    scenarios, count = results.cells.scenarios, results.score(key).replicates
+    most = scenarios.to_rows(scenarios.reduce(np.fmax, count))
+    with np.errstate(all="ignore"):
+        lacking = np.where(count % ROUND_COUNT > 0, 1 - count / most, 0)
+    return np.fmax(lacking, results.score("failure_rate").value) if "failure_rate" in results.criteria else lacking
 
 
 def parting(cells: Cells, is_null: Mask, is_effect: Mask, likeliest: Hashable = None) -> list[Hashable]:
@@ -91,16 +110,13 @@ def parting(cells: Cells, is_null: Mask, is_effect: Mask, likeliest: Hashable = 
     for name in list(needed):
         if are_parted(rest := [other for other in needed if other != name]):
             needed = rest
-    # The true value and the factors that set it are one switch, whichever of them was kept.
-    return [name for name in varying if name in needed or _is_tied(cells, name, needed)]
+    # The true value, a label of the hypothesis and the factors that set them are one switch, whichever was kept.
+    tied = [name for name in varying if name == likeliest or are_parted([name]) or _sets_one(cells, name, needed)]
+    return [name for name in varying if name in (*needed, *tied) and not is_sample_size(name)]
 
 
-def _is_tied(cells: Cells, name: Hashable, switches: list[Hashable]) -> bool:
-    """Whether the column follows from the switches, or is one of several from which a switch follows."""
-    if not switches:
-        return False
-    if follows_from(cells, name, switches):
-        return True
+def _sets_one(cells: Cells, name: Hashable, switches: list[Hashable]) -> bool:
+    """Whether the column is one of several from which a switch follows, as a and b are for a true value a × b."""
     rest = [other for other in cells.scenario_names if other not in switches]
     # In a ragged design, factors can decide a switch merely because its other level was not run there.
     is_grid = len(cells.combinations(rest)[1]) == np.prod([float(cells.level_count(other)) for other in rest])
@@ -113,7 +129,7 @@ def effect_factor(results: Results) -> Hashable | None:
     cells, is_null = results.cells, results.boundary_share == 1
     if not is_null.any():
         return None
-    for name in cells.by:
+    for name in (name for name in cells.by if not is_sample_size(name)):
         at_that_level = cells[name].codes == cells[name].codes[is_null][0]
         if not at_that_level[is_null].all() or at_that_level.all():
             continue

@@ -19,6 +19,8 @@ from simdash.errors import SimdashError
 #: A method cannot win if it lacks this much more of the replicates than its rival, or more than the second share.
 MORE_FAILURES, MOST_FAILURES = 0.1, 0.5
 FEWEST_PAIRS = 10
+#: For these a plain mean of differences is ruled by the scenario with the largest scale, so ratios are averaged.
+ON_A_SCALE = ("mse", "rmse", "variance", "empirical_se", "width")
 #: Two routines for the same estimator differ by rounding: by less than this share of an MCSE.
 ROUNDING = 1e-6
 #: Of near twins, whose difference has less than this share of their MCSE, its skewness is lost to rounding.
@@ -95,7 +97,7 @@ def loss_of(results: Results, key: str) -> Callable[[Floats], Floats]:
     return loss
 
 
-def judge(pairs: Pairs, among: Floats | None = None) -> Judgement:
+def judge(pairs: Pairs, among: Floats | float | None = None) -> Judgement:
     """Each pair by itself, at the Monte Carlo level; or more strictly, as the one chosen from `among` so many pairs."""
     results, key, gap = pairs.results, pairs.key, pairs.difference
     with np.errstate(all="ignore"):

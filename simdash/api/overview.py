@@ -2,20 +2,48 @@
 
 import pandas as pd
 
-from simdash.analysis.overview import findings_table, scorecard_table, story_of
-from simdash.engine.results import Results
+from simdash.analysis.overview import Story
+from simdash.analysis.overview.tables import entries_of, findings_table, scorecard_table, verdicts_table
+from simdash.common.wording import counted
 from simdash.export.overview_html import CSS, story_html
 from simdash.plots.overview_views import entry_view, finding_view
 
 
 class Overview:
-    """A scorecard of the methods, and at most five findings. Made by `Summary.overview`, not directly.
+    """A conclusion, each method's verdicts, a scorecard and the findings. Made by `Summary.overview`, not directly.
 
-    In both tables the column `plot` holds the keywords of `Summary.plot` that show the row.
+    In the scorecard and the findings, the column `plot` holds the keywords of `Summary.plot` that show the row.
     """
 
-    def __init__(self, results: Results) -> None:
-        self._results, self._story = results, story_of(results)
+    def __init__(self, story: Story, most: int | None) -> None:
+        self._story, self._most, self._findings = story, most, story.findings[:most]
+
+    @property
+    def conclusion(self) -> str:
+        """A few sentences: which methods are valid, where the others break, and which is the most efficient.
+
+        >>> import simdash
+        >>> summary = simdash.load(simdash.example("welch", replicates=200), true="mean_diff")
+        >>> summary.overview().conclusion[:41]
+        'Student and Welch hold throughout on bias'
+        """
+        return self._story.conclusion
+
+    @property
+    def verdicts(self) -> pd.DataFrame:
+        """By method and `criterion`: the `verdict` "holds", "small miss", "misses" or "not tested", and its `reason`.
+
+        "Holds" means that every scenario is shown to be within a practical margin of the target. A miss that is merely
+        not detected is "not tested", and the reason says what it would take. Criteria without a target have no row.
+
+        >>> import simdash
+        >>> summary = simdash.load(simdash.example("welch", replicates=200), true="mean_diff")
+        >>> print(summary.overview().verdicts[["method", "criterion", "verdict"]].head(2))
+            method criterion     verdict
+        0  Student      Bias       holds
+        1  Student  Coverage  not tested
+        """
+        return self._cautioned(verdicts_table(self._story))
 
     @property
     def scorecard(self) -> pd.DataFrame:
@@ -30,10 +58,11 @@ class Overview:
         >>> print(scorecard[["method", "low", "high", "scenarios", "off_target"]])
             method    low  high  scenarios  off_target
         2  Student  0.945  0.99          8           0
-        8    Welch  0.920  0.97          8           0
+        9    Welch  0.920  0.97          8           0
         """
-        plots = [entry_view(self._results, each).keywords() for each in self._story.entries]
-        return self._finished(scorecard_table(self._results, self._story), plots)
+        scope = self._story.scope
+        plots = [entry_view(scope, column.aspect, row).keywords() for column, row in entries_of(self._story)]
+        return self._cautioned(scorecard_table(self._story).assign(plot=pd.Series(plots, dtype=object)))
 
     @property
     def findings(self) -> pd.DataFrame:
@@ -52,17 +81,18 @@ class Overview:
         >>> finding["method"], finding["criterion"], finding["driver"]
         ('Welch', 'Power', 'mean_diff')
         """
-        plots = [finding_view(self._results, each).keywords() for each in self._story.findings]
-        return self._finished(findings_table(self._results, self._story), plots)
+        plots = [finding_view(self._story.scope, each).keywords() for each in self._findings]
+        return self._cautioned(findings_table(self._story, self._findings).assign(plot=pd.Series(plots, dtype=object)))
 
-    def _finished(self, table: pd.DataFrame, plots: list[dict]) -> pd.DataFrame:
-        table["plot"] = pd.Series(plots, dtype=object)
+    def _cautioned(self, table: pd.DataFrame) -> pd.DataFrame:
         table.attrs["cautions"] = list(self._story.cautions)
         return table
 
     def __repr__(self) -> str:
-        messages = (f"{number}. {each.message}" for number, each in enumerate(self._story.findings, 1))
-        return "\n".join(messages) or self._story.headline
+        lines = [self.conclusion, *(f"{number}. {each.message}" for number, each in enumerate(self._findings, 1))]
+        if unshown := len(self._story.findings) - len(self._findings):
+            lines.append(f"Not shown: {counted(unshown, 'further finding')}, which most=None gives.")
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        return f"<style>{CSS}</style>{story_html(self._results, self._story)}"
+        return f"<style>{CSS}</style>{story_html(self._story, most=self._most)}"

@@ -50,6 +50,7 @@ def summarize(
     level: float | str = 0.95,
     alpha: float | Sequence[float] = 0.05,
     null: float | str | None = None,
+    null_where: str | Mapping[Any, Any] | None = None,
     alternative: str = "two-sided",
     scale: str = "identity",
     mcse: str = "auto",
@@ -102,6 +103,8 @@ def summarize(
         level: The confidence level of the intervals, or the column that holds it.
         alpha: The significance level, or several.
         null: The value under the null hypothesis, or its column. By default it is 0, and on the log scale 1.
+        null_where: In place of true values, the scenarios in which the null holds: "all", "none", or levels as in
+            `{"effect": [0]}`. With several factors, it holds where any is at such a level.
         alternative: "two-sided", "greater" or "less". It also decides in which scenarios the null holds.
         scale: "log" if estimates, limits, true values and the null are ratios and the SE is that of the logarithm.
         mcse: How MCSEs are computed: "auto" for simdash's own formulas, "rsimsum" or "simhelpers" for those of
@@ -165,6 +168,7 @@ def from_summary(
     replicates: Hashable = None,
     true: float | str | None = None,
     null: float = 0.0,
+    null_where: str | Mapping[Any, Any] | None = None,
     alternative: str = "two-sided",
     targets: Mapping[str, float | str] | None = None,
     level: float | str = 0.95,
@@ -190,8 +194,11 @@ def from_summary(
         replicates: The column that counts each cell's replicates.
         true: The true value or the factor that holds it, which tells Type I error from power.
         null: The value under the null hypothesis.
+        null_where: In place of true values, the scenarios in which the null holds: "all", "none", or levels as in
+            `{"effect": [0]}`. With several factors, it holds where any is at such a level.
         alternative: "two-sided", "greater" or "less", which decides in which scenarios the null holds.
-        targets: For criteria that simdash does not know: "high", "low", a number, or a bound such as "<= 0.1".
+        targets: For criteria that simdash does not know: "high", "low", a number, or a bound such as "<= 0.1". A
+            column of rejection rates can be a "type I error" or a "power".
         level: The confidence level, which is the target of coverage, or the factor that holds it.
         alpha: The significance level, which is the target of the Type I error.
         mc_level: The level of the Monte Carlo intervals.
@@ -212,7 +219,8 @@ def from_summary(
     given = {name: choice for name, choice in locals().items() if name != "table"}
     loaded = Loaded(table) if isinstance(table, pd.DataFrame) else load(table)
     options = {
-        name: given.pop(name) for name in ("true", "null", "alternative", "targets", "level", "alpha", "mc_level")
+        name: given.pop(name)
+        for name in ("true", "null", "null_where", "alternative", "targets", "level", "alpha", "mc_level")
     }
     # A level or a true value that the table shows replaces only the default.
     own = {name: choice for name, choice in options.items() if (name, choice) not in (("true", None), ("level", 0.95))}

@@ -19,6 +19,8 @@ from simdash.analysis.families import families
 from simdash.analysis.filtering import as_filters, describe_filters, select
 from simdash.analysis.head_to_head import matchup_cautions, matchups, matchups_table, tallies_table
 from simdash.analysis.missing_rules import sensitivity
+from simdash.analysis.overview import MOST_FINDINGS, story_of
+from simdash.analysis.overview.scope import Request
 from simdash.analysis.planning import plan_precision, plan_separation
 from simdash.analysis.power import power_table, rejection_key
 from simdash.analysis.power_curves import reaches
@@ -260,12 +262,13 @@ class Summary:
             warn_caller([f"The table is averaged over {listed(table.averaged)}."])
         return write_whole(path, table_bytes(table, extension, caption))
 
-    def methods_text(self, criteria: Criteria = None) -> str:
+    def methods_text(self, criteria: Criteria = None, *, where: Mapping[Any, Any] | None = None) -> str:
         """Sentences for a methods section: the replicates, the failures, and each criterion's largest MCSE.
 
         Args:
             criteria: A key, or a list of them. By default the main ones that the study has: bias, empirical SE, RMSE,
                 model SE error, coverage, the rejection rate and your own that have a target.
+            where: The levels that the table keeps, as in `{"n": [20, 50]}`. By default all.
 
         Returns:
             One paragraph of plain text.
@@ -276,7 +279,8 @@ class Summary:
         We ran 200 replicates in each of 8 scenarios. No analysis failed.
         The largest Monte Carlo standard error was 0.019 for Coverage.
         """
-        return methods_text(self._results, self._results.resolve(criteria or main_criteria(self._results)))
+        keys, filters = self._results.resolve(criteria or main_criteria(self._results)), as_filters(where)
+        return methods_text(select(self._results, filters), keys, describe_filters(self._results.cells, filters))
 
     def report(
         self,
@@ -445,22 +449,36 @@ class Summary:
         opening = replace(self._opening, keywords=self._opening.keywords | keywords)
         return Summary(families(self._results, adjust, alpha), self._columns, opening, self._questions)
 
-    def overview(self) -> Overview:
-        """The study's story: a `scorecard` of the methods, and at most five `findings` in plain sentences.
+    def overview(
+        self,
+        *,
+        focus: Any = None,
+        benchmarks: Any = (),
+        where: Mapping[Any, Any] | None = None,
+        most: int | None = MOST_FINDINGS,
+    ) -> Overview:
+        """What the study shows: a `conclusion`, each method's `verdicts`, a `scorecard`, and `findings` in sentences.
 
-        Findings on validity come before those on efficiency, and of each the largest first. A study with nothing in
-        it gets a finding in under 5% of runs.
+        Findings on validity come before those on efficiency, and each method's worst before any method's second. A
+        study with nothing in it gets a finding in under 5% of runs.
+
+        Args:
+            focus: Your own method, which comes first; or a list with its level of each method column. By default none.
+            benchmarks: A list of oracle or naive methods, which are shown and never recommended. By default none.
+            where: The levels to keep, as in `{"n": [20, 50]}`. By default all.
+            most: How many findings to give, by default five. None gives them all.
 
         Returns:
-            An `Overview`, which prints as its findings. Its `scorecard` and `findings` are DataFrames, whose column
-            `plot` holds the keywords of `plot` that show each row.
+            An `Overview`, which prints as its conclusion and findings. Its `verdicts`, `scorecard` and `findings` are
+            DataFrames. In the last two, the column `plot` holds the keywords of `plot` that show each row.
 
         >>> import simdash
         >>> summary = simdash.load(simdash.example("welch", replicates=200), true="mean_diff")
         >>> summary.overview().findings[["method", "criterion", "small"]].to_dict("records")
         [{'method': 'Welch', 'criterion': 'Power', 'small': True}]
         """
-        return Overview(self._results)
+        story = story_of(self._results, Request.of(focus, benchmarks, where))
+        return Overview(story, None if most is None else checked_count("most", most, 0))
 
     def head_to_head(self, first: Any, second: Any, criteria: Criteria = None) -> pd.DataFrame:
         """Per scenario and `criterion`, the paired `difference` of two methods with its `mcse`, and a `verdict`.

@@ -40,6 +40,10 @@ ROLE_FLAGS: Flags = {
     "level": ({"metavar": "X", "type": _number_or_word}, "the confidence level (0.95), or its column"),
     "alpha": ({**_NUMBER, "action": "append"}, "the significance level (0.05); may be repeated"),
     "null": ({"metavar": "X", "type": _number_or_word}, "the value under the null hypothesis (0), or its column"),
+    "null_where": (
+        {"action": "append", "metavar": "FACTOR=LEVEL"},
+        "a level at which the null is true, or all or none; may be repeated",
+    ),
     "alternative": ({"metavar": "SIDE"}, "two-sided, greater or less"),
     "scale": ({"metavar": "SCALE"}, "log, for ratios with the SE of their logarithm; the null is then 1"),
     "converged_value": ({"metavar": "X", "type": _number_or_word}, "the code that means success, such as 0"),
@@ -113,6 +117,8 @@ def keywords_of(options: argparse.Namespace) -> dict[str, Any]:
     for column, text in keywords.pop("role", ()):
         name = column[1:] if column.startswith(" -") else column
         keywords.setdefault("columns", {}).setdefault(name, []).append(_role(text))
+    if "null_where" in keywords:
+        keywords["null_where"] = _null_levels(keywords["null_where"])
     if keywords.get("true"):
         keywords["true"] = _truth(keywords["true"])
     if len(keywords.get("value") or ()) == 1:
@@ -148,6 +154,9 @@ def flags_of(keywords: Mapping[str, Any]) -> str:
                     words += ["--role", f" {column}" if str(column).startswith("-") else column, _role_text(each)]
         elif isinstance(given, bool) and name != "guess" and name != "converged_value":
             words.append(flag_of(name if given else f"no_{name}"))
+        elif name == "null_where" and isinstance(given, Mapping):
+            for factor, levels in given.items():
+                words += [word for level in levels for word in _flag(name, f"{factor}={level}")]
         elif name in ROLES and given == []:
             words += [flag_of(name), ""]
         elif name in _OF_PAIRS:
@@ -190,6 +199,17 @@ def flags_of(keywords: Mapping[str, Any]) -> str:
 def question_with_flags(question: Question) -> str:
     """The question, with the flags to add for each answer."""
     return question.in_words(lambda index: f"Add: {flags_of(question.options[index])}")
+
+
+def _null_levels(texts: list[str]) -> str | dict[str, list[str]]:
+    """['a=0', 'b=0'] -> {'a': ['0'], 'b': ['0']}. A word such as 'all' stays as it is."""
+    levels: dict[str, list[str]] = {}
+    for text in texts:
+        factor, sign, level = text.partition("=")
+        if not sign:
+            return text
+        levels.setdefault(factor, []).append(level)
+    return levels
 
 
 def _role(text: str) -> dict[str, str]:

@@ -7,8 +7,9 @@ from html import escape
 
 import panel as pn
 
-from simdash.analysis.checks import run_checks
+from simdash.analysis.checks import checks_of_the_run, warnings_among
 from simdash.analysis.overview import story_of
+from simdash.analysis.overview.scope import Request
 from simdash.common.wording import counted
 from simdash.dashboard.links import Links, link
 from simdash.dashboard.session import Session
@@ -20,8 +21,6 @@ from simdash.workflow.state import State
 _WAITING = "See what this study shows."
 # Time for the browser to get and paint the plot, and for a run of quick changes to end.
 _PAUSE_SECONDS = 1.0
-# The checks of targets are the overview's own findings.
-_OF_TARGETS = {"bias", "type_i_error", "coverage"}
 
 
 class Headline:
@@ -30,12 +29,14 @@ class Headline:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._results: Results | None = None
+        self._request = Request()
         self.widget = Links(lambda tab, _: session.edit(lambda choices: replace(choices, tab=tab)))
 
     def show(self, state: State) -> None:
         """For new results, show a placeholder and start to look for the chief finding in the background."""
-        if (results := state.results) is self._results or results is None:
+        if (results := state.results) is None or (results is self._results and state.request == self._request):
             return
+        self._request = state.request
         self._results, self.widget.html = results, _line(_WAITING, 0)
         if isinstance(results.origin, DaskStudy):  # several passes over a cluster's data wait to be asked for
             return
@@ -46,16 +47,17 @@ class Headline:
         pn.state.onload(lambda: pn.state.execute(self._look))
 
     async def _look(self) -> None:
-        results = self._results
+        results, request = self._results, self._request
         await asyncio.sleep(_PAUSE_SECONDS)
-        if results is None or results is not self._session.state.results or self._session.is_closed:
-            return
 
         def is_wanted() -> bool:
-            return results is self._results and not self._session.is_closed
+            return results is self._results and request == self._request and not self._session.is_closed
+
+        if results is None or results is not self._session.state.results or not is_wanted():
+            return
 
         try:
-            line = await while_wanted(is_wanted, lambda: _found(results))
+            line = await while_wanted(is_wanted, lambda: _found(results, request))
         except Exception as error:  # the Overview tab says what is wrong, to whoever opens it
             logging.getLogger("simdash").info("No overview: %s", error)
             return
@@ -63,12 +65,10 @@ class Headline:
             self.widget.html = line
 
 
-def _found(results: Results) -> str:
-    faults = [each for each in run_checks(results) if each.severity in ("error", "warning")]
-    return _line(story_of(results).headline, sum(each.check not in _OF_TARGETS for each in faults))
+def _found(results: Results, request: Request) -> str:
+    return _line(story_of(results, request).headline, len(warnings_among(checks_of_the_run(results))))
 
 
 def _line(finding: str, warnings: int) -> str:
     checks = link(f"⚠ {counted(warnings, 'warning')} in the checks", "checks", 0) if warnings else ""
-    told = f'<span title="{escape(finding)}">{escape(finding)}</span>'
-    return f'<div class="headline">{link(told, "overview", 0)}{checks}</div>'
+    return f'<div class="headline">{link(escape(finding), "overview", 0)}{checks}</div>'

@@ -10,11 +10,10 @@ from simdash.export.overview_html import CSS
 
 _CSS = """
 [data-link] { color: #005a8e; cursor: pointer } [data-link]:hover { text-decoration: underline }
-summary { cursor: pointer; margin: 6px 0; font-size: 13px }
 .headline { font-size: 13px; padding: 5px 10px; background: #f0f7fc; border-left: 4px solid #0072b2;
             display: flex; gap: 8px }
-.headline > :first-child { flex: 1; overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
-.headline > * { white-space: nowrap }
+.headline > :first-child { flex: 1 }
+.headline > :not(:first-child) { white-space: nowrap }
 """
 
 

@@ -67,6 +67,8 @@ class Criterion:
     is_derived: bool = False
     #: Whether a target that is a number is only a bound.
     side: int = EXACTLY
+    #: For a user's own column of rejections: "null" if it is a Type I error, and "alternative" if it is a power.
+    hypothesis: str = ""
     #: Why the value can be undefined when there are rows enough.
     undefined_when: str = "the numbers are too large to compute with"
 

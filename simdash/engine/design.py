@@ -88,6 +88,15 @@ class Design:
             return [*said, f"{len(self.absent):,} methods were not run in every scenario."]
         return said + [f"{name} was not run in {counted(n, 'scenario')}." for name, n in self.absent.items()]
 
+    @property
+    def advice(self) -> str:
+        """How to compare methods that a factor of their own keeps apart; empty if there is no such factor."""
+        if not self.of_some_methods:
+            return ""
+        return (
+            f"To compare all methods, give {listed(self.of_some_methods)} the role of a method, beside the present one."
+        )
+
     def __repr__(self) -> str:
         if not self.factors:
             return " ".join(["One scenario.", *self.uneven_methods])

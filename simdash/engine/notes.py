@@ -7,6 +7,8 @@ from typing import SupportsInt
 #: Topics of cautions. Those that changed the numbers, those that bear on every criterion, and those that bear on
 #: the criteria with that need.
 CHANGED, EVERY, INTERVALS, TESTS = "changed", "every", "intervals", "tests"
+#: Of those that changed the numbers, the ones that say that rows were filtered out.
+KEPT = "kept"
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ class Notes:
 
     def on(self, topics: Collection[str]) -> list[str]:
         """The cautions of these topics, in their brief wording where they have one."""
+        topics = {*topics, KEPT} if CHANGED in topics else topics
         notes = [note for note in list(self._notes.values()) if note.topic in topics]
         return list(filter(None, [note.brief or note.say(*note.counts) for note in notes]))
 

@@ -29,7 +29,7 @@ def own_criteria(settings: Settings, extras: Mapping[Hashable, str], data: pd.Da
     targets = dict(settings.targets)
     for name, kind in extras.items():
         key, is_rate = f"mean:{name}", kind != "number"
-        aim = aim_of(targets.get(name))
+        aim = aim_of(targets.get(name), settings.alpha[0])
         if is_rate and isinstance(aim["target"], float) and not 0 <= aim["target"] <= 1:
             raise SimdashError(f"Column {name!r} is averaged as a rate, so its target must lie between 0 and 1.")
         yield replace(extra_criterion(key, is_rate), compute=formulas.extra(key, is_rate), needs=(key,), **aim)
@@ -54,7 +54,7 @@ def own_criteria(settings: Settings, extras: Mapping[Hashable, str], data: pd.Da
             ("row",),
             None if data is None else _Custom(name, function, data).statistic,
             undefined_when="the function gives no finite number",
-            **aim_of(targets.get(name)),
+            **aim_of(targets.get(name), settings.alpha[0]),
         )
 
 

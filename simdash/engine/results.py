@@ -161,7 +161,14 @@ class Results(ABC):
 
     def size_checks(self, key: str) -> tuple[str, Mask]:
         """For a criterion of power: the criterion that measures its test's size, and the cells in which it does."""
-        return key, self.boundary_share == 1
+        if not self.criteria[key].hypothesis:
+            return key, self.boundary_share == 1
+        sizes = [each.key for each in self.criteria.values() if each.hypothesis == "null"]
+        return (
+            (sizes[0], ~np.isnan(self.score(sizes[0]).value))
+            if len(sizes) == 1
+            else (key, np.zeros(len(self.cells), bool))
+        )
 
     def levels(self) -> Floats:
         """Per cell, the confidence level; NaN if unknown."""

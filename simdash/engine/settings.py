@@ -8,6 +8,7 @@ from typing import Any
 
 from simdash import limits
 from simdash.common.levels import as_tuple, plain
+from simdash.engine.null_scenarios import NullWhere, normal_null_where
 from simdash.engine.targets import normal_targets
 from simdash.errors import SimdashError, unknown
 from simdash.roles import FAILED, FLAG_ROLES, NO_CODES, NOT_COMPUTED, NOT_REJECTED, RESULT_ROLES
@@ -48,6 +49,7 @@ class Settings:
     level: float | str = 0.95
     alpha: tuple[float, ...] = (0.05,)
     null: float | str | None = None
+    null_where: NullWhere | None = None
     alternative: str = "two-sided"
     scale: str = "identity"
     mcse: str = "auto"
@@ -85,7 +87,9 @@ class Settings:
             value = getattr(self, field.name)
             if value == field.default:
                 continue
-            if field.name in ("true", "targets", "custom", "empty") and isinstance(value, tuple):
+            if field.name == "null_where" and isinstance(value, tuple):
+                value = {name: list(levels) for name, levels in value}
+            elif field.name in ("true", "targets", "custom", "empty") and isinstance(value, tuple):
                 value = dict(value)
             elif isinstance(value, tuple):
                 value = value[0] if len(value) == 1 and field.name not in ("by", "extras", "quantiles") else list(value)
@@ -267,6 +271,8 @@ def _normal_form(name: str, value: Any) -> Any:
             return _normal_truth(value)
         case "level" | "null" if isinstance(value, str):
             return value
+        case "null_where":
+            return normal_null_where(value)
         case "targets":
             return normal_targets(value)
         case "custom":

@@ -23,6 +23,7 @@ from simdash.engine.failed_rows import clean
 from simdash.engine.groups import Floats, Groups, Ints, Mask
 from simdash.engine.influence import LinearErrors
 from simdash.engine.notes import Notes
+from simdash.engine.null_scenarios import null_share_of
 from simdash.engine.pairing import BY_ORDER_NOTE, Pairing, Reference, order_by_replicate
 from simdash.engine.results import NO_REPLICATES, Results, Scores
 from simdash.engine.rows import Rows
@@ -34,6 +35,8 @@ from simdash.errors import SimdashError
 from simdash.guessing.unused_factors import unused_factors
 
 _BLOCK_ROWS = 40_000
+#: A count of replicates starts by this number, even if the first few have failed.
+_FIRST_REPLICATE = 10
 SHARED_NOTE = (
     "The scenarios share their random draws: results with the same replicate number go together. "
     "Averages, comparisons and models allow for that."
@@ -171,6 +174,8 @@ class Study(ReplicateResults):
         criteria = supported(settings, extras, self.levels(), self.one_sided(), self.data)
         super().__init__(cells, criteria, settings.mc_level, notes)
         self.all_cells = design
+        if settings.null_where is not None:
+            null_share_of(cells, settings.null_where)  # refuses an unknown factor or level now
 
     def scenario(self, number: int) -> "Study":
         scenarios = self.cells.scenarios
@@ -195,8 +200,18 @@ class Study(ReplicateResults):
     def cell_sizes(self) -> Ints:
         return self.rows.groups.counts
 
+    @property
+    def skips_replicates(self) -> bool:
+        """Whether the replicates are numbered 1, 2, 3 and so on, with gaps."""
+        if len(self.settings.replicate) != 1 or self.data[self.settings.replicate[0]].dtype.kind not in "iuf":
+            return False
+        numbers = pd.unique(self.data[self.settings.replicate[0]])
+        return bool(0 <= numbers.min() <= _FIRST_REPLICATE and len(numbers) < np.ptp(numbers) + 1 < 2 * len(numbers))
+
     @cached_property
     def _null_shares(self) -> Floats:
+        if self.settings.null_where is not None:
+            return np.tile(null_share_of(self.cells, self.settings.null_where), (2, 1))
         if "true" not in self.rows:
             return np.full((2, len(self.cells)), np.nan)
         groups, (holds, is_equal) = self.rows.groups, null_rows(self.rows, self.settings)

@@ -15,14 +15,26 @@ from simdash.engine.column_numbers import digest_of
 from simdash.engine.criterion import Criterion
 from simdash.engine.groups import Floats
 from simdash.engine.notes import EVERY, INTERVALS, TESTS, Notes
+from simdash.engine.null_scenarios import normal_null_where, null_share_of
 from simdash.engine.own_criteria import extra_criterion
 from simdash.engine.results import Results, Scores
 from simdash.engine.settings import ALTERNATIVES, checked_choice, checked_number
-from simdash.engine.targets import aim_of, normal_targets
+from simdash.engine.targets import POWER, TYPE_I_ERROR, aim_of, normal_targets
 from simdash.errors import SimdashError, unknown
+from simdash.preparing.criterion_names import KEYS, squeezed
 from simdash.preparing.summarised import LAYOUT_KEYWORDS, read_summary
 
-SUMMARY_KEYWORDS = {*LAYOUT_KEYWORDS, "true", "null", "alternative", "targets", "level", "alpha", "mc_level"}
+SUMMARY_KEYWORDS = {
+    *LAYOUT_KEYWORDS,
+    "true",
+    "null",
+    "null_where",
+    "alternative",
+    "targets",
+    "level",
+    "alpha",
+    "mc_level",
+}
 UNPAIRED_NOTE = (
     "Without the replicates, methods are taken as independent, which usually overstates the MCSE of a comparison."
 )
@@ -37,6 +49,7 @@ class SummarisedResults(Results):
         *,
         true: float | Hashable = None,
         null: float = 0.0,
+        null_where: Any = None,
         alternative: str = "two-sided",
         targets: Any = None,
         level: float | str = 0.95,
@@ -70,7 +83,9 @@ class SummarisedResults(Results):
                 raise unknown(
                     "criterion of your own called", name, [each for each in criteria if each not in CATALOGUE]
                 )
-            criteria[key] = replace(criteria[key], needs=("row",), **aim_of(target))
+            criteria[key] = replace(criteria[key], needs=("row",), **aim_of(target, alpha))
+        for key, criterion in criteria.items():
+            criteria[key] = _as_rejections(criterion, self._tables[key]["value"], alpha)
         super().__init__(cells, criteria, checked_number("mc_level", mc_level, 0, 1), Notes(read.notes))
         self._true_column = true if isinstance(true, str) else None
         beyond = self._truths(true) - checked_number("null", null)
@@ -79,11 +94,13 @@ class SummarisedResults(Results):
         self._null_share = (
             self._boundary_share if way is None else np.where(np.isnan(beyond), np.nan, way * beyond <= 0)
         )
+        if (stated := normal_null_where(null_where)) is not None:
+            self._null_share = self._boundary_share = null_share_of(cells, stated)
         if isinstance(level, str):
             self.own_notes.add(f"The target of coverage is each cell's {level!r}.")
         elif any(criterion.is_coverage for criterion in criteria.values()):
             self.own_notes.add(f"The target of coverage assumes {100 * level:g}% intervals.", INTERVALS)
-        if "rejection_rate" in criteria:
+        if "rejection_rate" in criteria or any(each.hypothesis == "null" for each in criteria.values()):
             self.own_notes.add(f"The target of the rejection rate assumes alpha = {alpha:g}.", TESTS)
         if len(cells) > len(cells.scenarios):
             self.own_notes.add(UNPAIRED_NOTE)
@@ -190,3 +207,14 @@ def _criterion(key: str, level: float | None, alpha: float) -> Criterion:
     if key in CATALOGUE:
         return at_level(CATALOGUE[key], level)
     return extra_criterion(key, is_rate=False) if key.startswith("mean:") else Criterion(key, key)
+
+
+def _as_rejections(criterion: Criterion, values: pd.Series, alpha: float) -> Criterion:
+    """A column that is stated or named to be a Type I error or a power is a rate, and is judged as one."""
+    is_rate, name = bool(values.dropna().between(0, 1).all()), squeezed(criterion.key)
+    if criterion.hypothesis and not is_rate:
+        raise SimdashError(f"{criterion.key!r} cannot be a rate of rejections: its values are not between 0 and 1.")
+    if criterion.target is None and is_rate and KEYS.get(name) == "rejection_rate":
+        meaning = TYPE_I_ERROR if name.startswith("type") else POWER if "pow" in name else None
+        criterion = replace(criterion, **aim_of(meaning, alpha))
+    return replace(criterion, is_rate=True) if criterion.hypothesis else criterion

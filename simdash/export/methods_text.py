@@ -1,12 +1,19 @@
 """Sentences for the methods section of a paper."""
 
+from collections.abc import Hashable, Sequence
+
 import numpy as np
 
+from simdash.analysis.averaging import Average
 from simdash.analysis.families import Families
+from simdash.analysis.filtering import Selection
+from simdash.analysis.size_checks import ROUND_COUNT
 from simdash.common.wording import counted, listed, span
 from simdash.engine.criterion import topics_of
-from simdash.engine.notes import CHANGED, EVERY
-from simdash.engine.results import Results
+from simdash.engine.groups import Ints
+from simdash.engine.notes import CHANGED, EVERY, KEPT
+from simdash.engine.results import Derived, Results
+from simdash.engine.study import Study
 from simdash.export.pivot import largest_mcses
 from simdash.roles import FAILED
 
@@ -19,21 +26,27 @@ _RULES = {
 _CONVENTIONS = {"rsimsum": ", by the formulas of rsimsum,", "simhelpers": ", by the formulas of simhelpers,"}
 
 
-def methods_text(results: Results, keys: list[str]) -> str:
-    """A paragraph on the replicates, the failures, the assumptions and the largest MCSE of each criterion."""
-    study, settings = results.origin, results.origin.settings
-    cells, scores = study.cells, results.scores(keys)
-    counts = study.score("failure_rate" if settings else keys[0]).replicates
+def methods_text(results: Results, keys: list[str], filters: Sequence[str] = ()) -> str:
+    """A paragraph on the replicates, the failures, the assumptions and the largest MCSE of each criterion.
+
+    It describes just the scenarios behind these results, which `filters` has in words if they are not all.
+    """
+    study, settings, scores, kept = results.origin, results.origin.settings, results.scores(keys), _behind(results)
+    cells, counts = study.cells, study.score("failure_rate" if settings else keys[0]).replicates
     scenarios = counted(len(cells.combinations(cells.by)[1]), "scenario")
+    absent = _on_absent_rows(study)
     if np.isnan(counts).any():
         sentences = [f"The study had {scenarios}; the number of replicates is not recorded."]
     else:
         where = f"each of {scenarios}" if cells.varying(cells.by) else "one scenario"
-        sentences = [f"We ran {span(int(counts.min()), int(counts.max()))} replicates in {where}."]
+        verb = "The results have" if absent else "We ran"
+        sentences = [f"{verb} {span(int(counts.min()), int(counts.max()))} replicates in {where}.", *absent]
+    if filters:
+        sentences.append(f"Only the results for {listed(filters, most=99)} are reported here.")
     how = ""
     if settings:
-        rows = study.row_counts()
-        failed, total = round((study.score("failure_rate").value * rows).sum()), int(rows.sum())
+        rows = study.row_counts()[kept]
+        failed, total = round((study.score("failure_rate").value[kept] * rows).sum()), int(rows.sum())
         if settings.within:
             sentences.append(
                 f"A replicate gave several results, by {listed(settings.within)}; Monte Carlo errors were computed "
@@ -53,7 +66,7 @@ def methods_text(results: Results, keys: list[str]) -> str:
         if isinstance(study, Families):
             sentences += study.cautions((), [CHANGED])[:1]
         outcome = f"Of {total:,} analyses, {failed:,} ({_percent(failed, total)}) failed; {_RULES[settings.missing]}."
-        sentences.append(outcome if failed else "No analysis failed.")
+        sentences.append(outcome if failed else _none_failed(bool(absent or filters), total))
         if settings.winsorize is not None:
             sentences.append(
                 f"Estimates, variances and interval widths were winsorized at {settings.winsorize:g} "
@@ -64,7 +77,7 @@ def methods_text(results: Results, keys: list[str]) -> str:
             if settings.mcse == "bootstrap"
             else _CONVENTIONS.get(settings.mcse, "")
         )
-    if averaged := [name for name in cells.by if name not in results.cells.by]:
+    if averaged := _averaged(results):
         sentences.append(f"Criteria were averaged over {listed(averaged, most=12)}.")
     if results.shares_draws:
         allowed = ", which the MCSEs of averages allow for" if averaged else ""
@@ -75,6 +88,41 @@ def methods_text(results: Results, keys: list[str]) -> str:
     if largest := largest_mcses([results.criteria[key].label for key in keys], [each.mcse for each in scores]):
         sentences.append(f"The largest Monte Carlo standard error{how} was {largest}.")
     return " ".join(filter(None, [*sentences, results.provisional]))
+
+
+def _behind(results: Results, cells: Ints | None = None) -> Ints:
+    """The study's cells that went into these cells of the results; by default into all."""
+    cells = np.arange(len(results.cells)) if cells is None else cells
+    if isinstance(results, Selection):
+        return _behind(results.parent, results.kept[cells])
+    if isinstance(results, Average):
+        return _behind(results.parent, np.flatnonzero(np.isin(results.member_of, cells) & results.members))
+    return cells
+
+
+def _averaged(results: Results) -> list[Hashable]:
+    if not isinstance(results, Derived):
+        return []
+    return [*_averaged(results.parent), *(results.averaged if isinstance(results, Average) else ())]
+
+
+def _on_absent_rows(study: Results) -> list[str]:
+    """A failed analysis may have left no row, or have been filtered out."""
+    if study.settings is None:
+        return []
+    said = [f"{sentence[:-1]}; the others were left out." for sentence in study.cautions((), [KEPT])]
+    rows, scenarios = study.row_counts(), study.cells.scenarios
+    if lacking := int((scenarios.to_rows(scenarios.reduce(np.maximum, rows)) - rows).sum()):
+        said.append(f"Some methods lack replicates that others have, {lacking:,} in all; these may have failed.")
+    elif np.ptp(rows) and (rows % ROUND_COUNT).any():
+        said.append("Some scenarios lack replicates that others have; these may have failed.")
+    elif isinstance(study, Study) and study.skips_replicates:
+        said.append("Some replicate numbers are absent; those replicates may have failed.")
+    return said
+
+
+def _none_failed(are_some_unseen: bool, total: int) -> str:
+    return f"None of the {total:,} analyses reported here failed." if are_some_unseen else "No analysis failed."
 
 
 def _percent(part: int, whole: int) -> str:

@@ -1,40 +1,48 @@
-"""The overview and a head to head as HTML, for the page, the report and a notebook."""
+"""The overview as HTML, for the page, the report and a notebook."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from html import escape
 
 import numpy as np
 
-from simdash.analysis.head_to_head import Matchup, matchup_cautions, where_it_wins
-from simdash.analysis.overview import ScorecardEntry, Story
-from simdash.analysis.overview.finding import subject
-from simdash.analysis.verdicts import Verdict
-from simdash.common.rounding import decimals_for, range_text, with_mcse
+from simdash.analysis.overview import MOST_FINDINGS, Story
+from simdash.analysis.overview.claims import Standing
+from simdash.analysis.overview.scorecard import Column
+from simdash.analysis.overview.sentences import range_of, reason, subject
 from simdash.common.wording import counted
-from simdash.engine.results import Results
+from simdash.export.overview_picture import strip
 
 #: Makes HTML into something that opens a plot, given the sort of thing it is and its number.
 Link = Callable[[str, str, int], str]
-_MOST_ROWS = 200
+_MOST_ROWS = 60
 _ON_FINDINGS = (
     "A study with nothing in it gets a finding in under 5% of runs. A region is chosen by the data, so its mean can "
     "be a little too far off."
 )
-_ON_ENTRIES = (
-    "Each entry is the range over the scenarios, or the value (MCSE) of the only one. Off target means by more than "
-    "Monte Carlo error, allowing for all cells at once. A finding can also rest on several cells together."
+_ON_THE_PICTURE = (
+    "A dot is a scenario, the line its target, and the band what is near enough in practice; beyond the band the scale "
+    "is compressed. An orange dot is beyond the band, and off target by more than Monte Carlo error. “Holds” means "
+    "that every scenario is shown to be within the band."
 )
 CSS = """
 .story { font-size: 14px; line-height: 1.4 }
 .story h3 { font-size: 15px; margin: 14px 0 6px }
+.story .conclusion { font-size: 15px; line-height: 1.55; max-width: 70em; margin: 6px 0 10px }
 .story ol { margin: 0; padding-left: 22px; max-width: 72em } .story li { margin-bottom: 8px }
 .story table { border-collapse: collapse; font-size: 13px } .story .wide { overflow-x: auto; margin: 0 }
 .story :is(td, th) { text-align: left; vertical-align: top; padding: 5px 12px; border-top: 1px solid #ddd }
 .story td { white-space: nowrap }
-.story small { white-space: normal; display: block; color: #555; font-size: 12px }
-.story .off { background: #fbe3d1; color: #222 } .story .off small { color: #7a3300 }
+.story small { white-space: normal; display: block; color: #555; font-size: 12px; font-weight: normal }
+.story .picture { width: 100% } .story .picture :is(td, th) { padding: 5px 6px; background: white; color: #222 }
+.story .picture td { min-width: 96px } .story .picture svg { display: block; width: 100%; height: 30px }
+.story .picture td [data-link] { display: block; color: inherit; text-decoration: none }
+.story .picture td:has([data-link]):hover { background: #f0f7fc }
+.story .picture b { font-size: 12px; display: block } .story .picture small { white-space: nowrap }
+.story .holds { color: #00664a } .story .misses { color: #a33e00 } .story .small_miss { color: #7a5c00 }
+.story .not_tested { color: #555; font-weight: normal }
 .story .first { background: #d6e9f5 } .story .second { background: #fbe9c4 } .story .inflated { background: #eee }
 .story .about { color: #555; font-size: 12px; max-width: 80em }
+.story summary { cursor: pointer; margin: 6px 0; font-size: 13px }
 """
 
 
@@ -43,122 +51,55 @@ def unlinked(markup: str, sort: str, number: int) -> str:
     return markup
 
 
-def story_html(results: Results, story: Story, link: Link = unlinked) -> str:
-    """The findings, then the scorecard."""
+def story_html(story: Story, link: Link = unlinked, most: int | None = MOST_FINDINGS) -> str:
+    """The conclusion, a picture of the whole study, and the findings. An entry's number counts along the rows."""
+    return (
+        f'<div class="story tex2jax_ignore mathjax_ignore"><p class="conclusion">{escape(story.conclusion)}</p>'
+        f"{_picture(story, link)}"
+        f'<p class="about">{escape(" ".join([_ON_THE_PICTURE, *story.cautions]))}</p>'
+        f"{_findings(story, link, most)}</div>"
+    )
+
+
+def _findings(story: Story, link: Link, most: int | None) -> str:
     items = [
-        f"<li>{link(escape(each.brief), 'finding', number)} {escape(each.details)}</li>"
+        f"<li>{link(escape(each.sentences[0]), 'finding', number)} {escape(' '.join(each.sentences[1:]))}</li>"
         for number, each in enumerate(story.findings)
     ]
-    findings = f"<ol>{''.join(items)}</ol>" if items else f"<p>{escape(story.headline)}</p>"
-    more = ""
-    if story.unshown:
-        more = f"{counted(story.unshown, 'further finding')} {'is' if story.unshown == 1 else 'are'} left out. "
-    return (
-        f'<div class="story tex2jax_ignore mathjax_ignore"><h3>Findings</h3>{findings}'
-        f'<p class="about">{more}{_ON_FINDINGS}</p>'
-        f"<h3>Scorecard{' (provisional)' if story.mark else ''}</h3>{_scorecard(results, story, link)}"
-        f'<p class="about">{escape(" ".join([_ON_ENTRIES, *story.cautions]))}</p></div>'
-    )
+    if not items:
+        return ""
+    first, more = items[:most], ""
+    if rest := items[len(first) :]:
+        summary = f"<summary>{counted(len(rest), 'further finding')}</summary>"
+        more = f'<details>{summary}<ol start="{len(first) + 1}">{"".join(rest)}</ol></details>'
+    return f'<h3>Findings</h3><ol>{"".join(first)}</ol>{more}<p class="about">{_ON_FINDINGS}</p>'
 
 
-def _scorecard(results: Results, story: Story, link: Link) -> str:
-    cells = results.cells
-    group, rows = cells.combinations([*cells.estimand, *cells.method])[0], {}  # type: ignore[var-annotated]
-    for number, entry in enumerate(story.entries):
-        _, entries = rows.setdefault(group[entry.cell], (subject(cells, entry.cell), {}))
-        entries[entry.aspect] = _entry(entry, number, link)
-    body = [
-        f"<th>{escape(name)}</th>" + "".join(entries.get(aspect, "<td></td>") for aspect in story.aspects)
-        for name, entries in rows.values()
-    ]
-    return _table(["", *(aspect.label for aspect in story.aspects)], body)
-
-
-def _entry(entry: ScorecardEntry, number: int, link: Link) -> str:
-    remark = ""
-    if entry.off_target is not None and entry.aspect.is_failures:
-        remark = f"in {entry.off_target:,} of {entry.scenarios:,}" if entry.off_target else ""
-    elif entry.off_target is not None:
-        remark = f"{entry.off_target:,} of {entry.scenarios:,} off target"
-    text = link(escape(entry.text), "entry", number)
-    css_class = "off" if entry.off_target else ""
-    return f'<td class="{css_class}">{text}<small>{remark}</small></td>'
-
-
-def _table(head: Sequence[str], rows: Sequence[str]) -> str:
-    cut = ""
+def _picture(story: Story, link: Link) -> str:
+    """Methods down and criteria across. Of very many rows, those with the worst verdicts."""
+    scope, rows, cut = story.scope, np.arange(len(story.scope.rows)), ""
     if len(rows) > _MOST_ROWS:
-        cut = f'<p class="about">The first {_MOST_ROWS} of {len(rows):,} rows are shown.</p>'
-    body = "".join(f"<tr>{row}</tr>" for row in rows[:_MOST_ROWS])
-    top = "".join(f"<th>{escape(name)}</th>" for name in head)
-    return f'<div class="wide"><table><tr>{top}</tr>{body}</table></div>{cut}'
+        misses = sum((each.standing == Standing.MISSES for each in story.columns), np.zeros(len(rows)))
+        rows = np.sort(np.argsort(-misses, kind="stable")[:_MOST_ROWS])
+        cut = f'<p class="about">The {_MOST_ROWS} of {len(scope.rows):,} rows with the most misses are shown.</p>'
+    body = []
+    precedence = list(map(scope.precedence, scope.method[scope.first[rows]].tolist()))
+    for row in rows[np.lexsort((precedence, scope.estimand[scope.first[rows]]))].tolist():
+        role = "<small>benchmark</small>" if scope.method[scope.first[row]] in scope.benchmarks else ""
+        entries = (_entry(story, at, row, link) for at in range(len(story.columns)))
+        body.append(f'<tr><th scope="row">{escape(subject(scope, scope.first[row]))}{role}</th>{"".join(entries)}</tr>')
+    head = "".join(f'<th scope="col">{escape(column.aspect.label)}</th>' for column in story.columns)
+    return f'<div class="wide"><table class="picture"><tr><td></td>{head}</tr>{"".join(body)}</table></div>{cut}'
 
 
-def matchups_html(results: Results, matchups: Sequence[Matchup], names: tuple[str, str], link: Link = unlinked) -> str:
-    """The wins and ties on each criterion, then every scenario."""
-    first, second = names
-    head = ["", f"{first} is better", "Tie", f"{second} is better", f"{first} minus {second}"]
-    difference = "paired difference" if results.origin.settings else "difference"
-    about = (
-        f"Each scenario is judged by itself, by the {100 * results.mc_level:g}% Monte Carlo interval of the "
-        f"{difference}, so two equal methods get a false win in up to "
-        f"{100 - 100 * results.mc_level:g}% of them. More power wins only where the Type I error was checked and held."
-    )
-    about = " ".join([about, *matchup_cautions(matchups)])
-    rows = [_tally(results, matchup, number, link) for number, matchup in enumerate(matchups)]
-    return (
-        f'<div class="story">{_table(head, rows)}<p class="about">{escape(about)}</p>'
-        f"<details><summary>Every scenario: {escape(head[-1])} (MCSE)</summary>"
-        f"{_every_scenario(results, matchups, names)}</details></div>"
-    )
-
-
-def _tally(results: Results, matchup: Matchup, number: int, link: Link) -> str:
-    """One criterion's row: each method's wins and where they lie, the ties, and the range of the differences."""
-
-    def wins(side: Verdict) -> str:
-        region = where_it_wins(results, matchup, side)
-        where = escape(f"mostly when {region}") if region else ""
-        css_class = side.word if matchup.count(side) else ""
-        return f'<td class="{css_class}">{matchup.count(side):,}<small>{where}</small></td>'
-
-    rest = "; ".join(
-        f"in {matchup.count(each):,} {each.reason}" for each in Verdict if each.reason and matchup.count(each)
-    )
-    known = ~np.isnan(matchup.difference.value)
-    value, span = matchup.difference.value[known], "undefined"
-    if known.any():
-        decimals = int(_decimals(results, matchup)[known][np.abs(value).argmax()])
-        span = range_text(value, decimals)
-    if np.isfinite(matchup.mean_ratio):
-        span += f"<small>a ratio of {matchup.mean_ratio:.3g}{' (geometric mean)' if len(value) > 1 else ''}</small>"
-    return (
-        f"<th>{link(escape(matchup.label), 'matchup', number)}</th>{wins(Verdict.FIRST)}"
-        f"<td>{matchup.count(Verdict.TIE):,}<small>{rest}</small></td>{wins(Verdict.SECOND)}<td>{span}</td>"
-    )
-
-
-def _decimals(results: Results, matchup: Matchup) -> np.ndarray:
-    """Where two methods agree up to rounding, the MCSE of their difference is no guide."""
-    own, gap = results.score(matchup.key).take(matchup.cells), matchup.difference
-    return decimals_for(gap.value, np.fmax(gap.mcse, own.mcse / 100))
-
-
-def _every_scenario(results: Results, matchups: Sequence[Matchup], names: tuple[str, str]) -> str:
-    """A table of the difference and the verdict, with a row per scenario and a column per criterion."""
-    cells, shown = results.cells, np.unique(np.concatenate([matchup.cells for matchup in matchups]))
-    factors = cells.varying(cells.scenario_names)
-    rows = {cell: ["<td></td>"] * len(matchups) for cell in shown[: _MOST_ROWS + 1].tolist()}
-    for column, matchup in enumerate(matchups):
-        gap, decimals = matchup.difference, _decimals(results, matchup)
-        for at in np.flatnonzero(matchup.cells <= max(rows)):
-            verdict = Verdict(matchup.verdict[at]).word
-            word = escape(dict(zip(("first", "second"), names, strict=True)).get(verdict, verdict))
-            text = with_mcse(gap.value[at], gap.mcse[at], decimals[at])
-            rows[matchup.cells[at]][column] = f'<td class="{verdict}">{text}<small>{word}</small></td>'
-    body = [
-        "".join([*(f"<th>{escape(cells.label(cell, name))}</th>" for name in factors), *row])
-        for cell, row in rows.items()
-    ]
-    head = [*(cells[name].shown_name for name in factors), *(matchup.label for matchup in matchups)]
-    return _table(head, body + [""] * (len(shown) - len(body)))
+def _entry(story: Story, at: int, row: int, link: Link) -> str:
+    column: Column = story.columns[at]
+    if not column.applies[row]:
+        return "<td></td>"
+    verdict = title = ""
+    if column.has_verdicts:
+        standing = Standing(column.standing[row])
+        verdict = f'<b class="{standing.name.lower()}">{standing.word}</b>'
+        title = f' title="{escape(story.mark + reason(column, row))}"'
+    content = f"{strip(column, row)}<small>{escape(range_of(column, row))}</small>{verdict}"
+    return f"<td{title}>{link(content, 'entry', row * len(story.columns) + at)}</td>"

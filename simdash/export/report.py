@@ -14,8 +14,9 @@ import jinja2
 from bokeh.embed import json_item
 from bokeh.resources import Resources
 
-from simdash.analysis.checks import run_checks
+from simdash.analysis.checks import checks_of_the_run
 from simdash.analysis.overview import story_of
+from simdash.analysis.overview.scope import Request
 from simdash.common import progress
 from simdash.common.wording import listed
 from simdash.engine.catalogue import SHORTHANDS
@@ -43,6 +44,7 @@ def report_bytes(
     title: str,
     settings: dict[str, Any] | None = None,
     notes: Sequence[str] = (),
+    request: Request | None = None,
 ) -> bytes:
     """`views` come first. `settings` replaces the results' own, where more is known, such as the reshaping."""
     study = results.origin
@@ -62,8 +64,8 @@ def report_bytes(
         design=[
             (name, roles.get(name, "factor"), listed(factor.labels, most=30)) for name, factor in cells.factors.items()
         ],
-        overview=overview_html.story_html(results, story_of(results)),
-        findings=run_checks(study),
+        overview=overview_html.story_html(story_of(results, request)),
+        findings=checks_of_the_run(study),
         figures=figures,
         tables=[_table(results, key) for key in keys],
         tidy=base64.b64encode(csv_bytes(results.tidy(used), " ".join(results.cautions(used, [CHANGED])))).decode(),

@@ -71,7 +71,9 @@ def draw(results: Results, view: View, room: Room, factors: Sequence[tuple[Hasha
         return stacked[sorted(stacked.columns, key=lambda name: name not in whole.cells.column_names.values())]
 
     legends = [*first.series().legends("solid"), *style_legends(line_styles(first.cells, view))]
-    return grid.scene(legends, " ".join(["; ".join(filter(None, parts)) + ".", *cautions]), table)
+    return grid.scene(
+        legends, " ".join(["; ".join(filter(None, parts)) + ".", *results.design.entangled, *cautions]), table
+    )
 
 
 def _draw_panel(facet: Facet, grid: FacetGrid, whole: Measures, arm: _Arm, key: int, guides: Guides) -> None:
@@ -104,4 +106,5 @@ def _on_the_others(results: Results, arms: Sequence[_Arm]) -> str:
         crossed = [name for name in arms[0].measures.left_over if name in results.design.factors and name not in base]
         averaged = f", averaged over {listed(results.cells[name].shown_name for name in crossed)}" if crossed else ""
         return f" by one factor at a time, with the others at their base ({results.design.base_words}){averaged}"
-    return " at each level, averaged over only those scenarios that the levels have in common"
+    each = [f"by {arm.along.title}, {arm.measures.averaging_phrase}" for arm in arms if arm.measures.averaging_phrase]
+    return f" in the scenarios that the levels have in common: {'; '.join(each)}"

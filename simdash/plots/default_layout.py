@@ -20,6 +20,7 @@ from simdash.plots.view import CHANNELS, QUANTITIES, View
 
 _MAIN_CRITERIA = ("bias", "empirical_se", "rmse", "model_se_error", "coverage", "rejection_rate")
 _MOST_DEFAULT_PANELS = 6
+_LEAST_FILLED = 0.6
 _LEAST_IN_A_BOX = 5
 _MOST_NAMES_ON_X = 12
 _KIND_OPTIONS = {option for kind in KINDS.values() for option in kind.options}
@@ -253,14 +254,19 @@ class _Arranger:
 
     def _offer_facets(self) -> None:
         def offer(channel: str) -> None:
-            # A factor that was varied one at a time stays at its base, as its other panels would hold one point.
-            self._offer(channel, self._few([name for name in self._factors() if name not in self._base]))
+            self._offer(channel, self._few([name for name in self._factors() if self._fills_its_panels(name)]))
 
         if len(self.view.criteria) < 2:
             offer("col")
             offer("row")
         elif not self.places["col"]:  # the criteria take one direction of the grid
             offer("row")
+
+    def _fills_its_panels(self, name: Hashable) -> bool:
+        """Otherwise it stays at its base, or at the levels that the points have in common."""
+        placed = [each for each in self.cells.by if each not in self._free([each])]
+        places = count_of(self.cells, placed) * self.cells.level_count(name)
+        return name not in self._base and count_of(self.cells, [*placed, name]) >= _LEAST_FILLED * places
 
     def _free(self, names: tuple[Hashable, ...] | list[Hashable]) -> list[Hashable]:
         return [name for name in names if not any(name in (placed or ()) for placed in self.places.values())]

@@ -4,8 +4,10 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from simdash.analysis.head_to_head import Matchup
-from simdash.analysis.overview import ScorecardEntry
-from simdash.analysis.overview.finding import Finding
+from simdash.analysis.overview import Finding
+from simdash.analysis.overview.aspects import Aspect
+from simdash.analysis.overview.claims import Miss
+from simdash.analysis.overview.scope import Scope
 from simdash.engine.cells import Cells
 from simdash.engine.results import Results
 from simdash.plots.view import View
@@ -13,36 +15,43 @@ from simdash.plots.view import View
 _MOST_IN_A_FACET = 6
 
 
-def entry_view(results: Results, entry: ScorecardEntry) -> View:
-    """All methods on the entry's criterion, for its estimand."""
-    aspect = entry.aspect
-    return View((aspect.key,), hypothesis=aspect.hypothesis, where=_estimand_of(results.cells, entry.cell))
+def entry_view(scope: Scope, aspect: Aspect, row: int) -> View:
+    """All methods on one aspect, for a row's estimand."""
+    return _view_of(scope, aspect, scope.first[row])
 
 
-def finding_view(results: Results, finding: Finding) -> View:
+def finding_view(scope: Scope, finding: Finding) -> View:
     """What drives it goes on x, and the other factors of its region into the facets."""
-    cells = results.cells
-    view = View((finding.aspect.key,), hypothesis=finding.aspect.hypothesis, where=_estimand_of(cells, finding.cell))
-    if finding.against:
-        view = _difference(view, cells, cells.levels_of(finding.cell, cells.method), finding.against)
+    cells, claim = scope.results.cells, finding.claim
+    if isinstance(claim, Miss):
+        return _showing(_view_of(scope, claim.aspect, finding.cell), cells, finding.factors)
+    view = _view_of(scope, claim.aspect, finding.cell if claim.is_of_one_estimand else None)
+    pair = [cells.levels_of(scope.method_cells[method], cells.method) for method in (claim.method, claim.rival)]
+    view = _difference(view, cells, *(pair if claim.ahead else pair[::-1]))
     return _showing(view, cells, finding.factors)
+
+
+def _view_of(scope: Scope, aspect: Aspect, cell: int | None) -> View:
+    """Under the overview's filters, and for the estimand of this cell."""
+    cells = scope.results.cells
+    where = dict(scope.request.where)
+    if cell is not None and scope.estimands > 1:
+        where |= {name: cells.levels_of(cell, [name]) for name in cells.estimand}
+    hypothesis = aspect.hypothesis if aspect.criterion.is_rejection else "any"
+    return View((aspect.key,), hypothesis=hypothesis, where=tuple(where.items()))
 
 
 def bout_view(results: Results, matchup: Matchup, first: tuple, second: tuple) -> View:
     """The first method minus the second."""
-    return _difference(View((matchup.key,), hypothesis=matchup.hypothesis), results.cells, first, second)
+    hypothesis = matchup.hypothesis if results.criteria[matchup.key].is_rejection else "any"
+    return _difference(View((matchup.key,), hypothesis=hypothesis), results.cells, first, second)
 
 
 def _difference(view: View, cells: Cells, first: tuple, second: tuple) -> View:
     both = tuple(
         (name, tuple(dict.fromkeys(levels))) for name, *levels in zip(cells.method, first, second, strict=True)
     )
-    return replace(view, versus="difference", reference=second, where=(*view.where, *both))
-
-
-def _estimand_of(cells: Cells, cell: int) -> tuple:
-    names = cells.varying(cells.estimand)
-    return tuple((name, (level,)) for name, level in zip(names, cells.levels_of(cell, names), strict=True))
+    return replace(view, versus="difference", reference=second, where=tuple((dict(view.where) | dict(both)).items()))
 
 
 def _showing(view: View, cells: Cells, factors: Sequence[Hashable]) -> View:

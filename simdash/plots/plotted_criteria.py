@@ -24,6 +24,8 @@ from simdash.engine.targets import AT_LEAST, AT_MOST
 from simdash.plots.categories import Series
 from simdash.plots.view import CHANNELS, View
 
+_MOST_NAMED = 4
+
 
 @dataclass(frozen=True, eq=False)
 class Measure:
@@ -193,8 +195,13 @@ class Measures:
         if self.view.versus != "none":
             parts.append("MCSEs are paired by replicate" if self.study.origin.settings else "MCSEs are not paired")
         parts += [filter_phrase(self.study, self.view), "each estimand has its own axis" if self.has_own_axes else ""]
-        parts.append(self._shown.phrase)
+        parts.append(self.averaging_phrase)
         return " ".join(["; ".join(filter(None, parts)) + ".", *dict.fromkeys(self.cautions(log))])
+
+    @property
+    def averaging_phrase(self) -> str:
+        """What became of the factors that have no place, unless they are bundled."""
+        return self._shown.phrase_for(self.keys)
 
     @property
     def leaves_some_out(self) -> bool:
@@ -229,7 +236,14 @@ class Measures:
             if infinite:
                 yield f"{measure.label} is infinite in {counted(infinite, 'cell')}, which cannot be drawn."
             yield from inflation_caution(self.study, measure.criterion.key, self._origin[self._selection.kept])
-            if undefined := int(np.isnan(value).sum()) - infinite:
+            left_out = np.flatnonzero(self._shown.left_out(measure.criterion.key))
+            if len(left_out):
+                places = "; ".join(
+                    self.cells.describe(cell, self.cells.varying(self.cells.factors)) for cell in left_out[:_MOST_NAMED]
+                )
+                more = f"; and {len(left_out) - _MOST_NAMED:,} more" if len(left_out) > _MOST_NAMED else ""
+                yield f"Not drawn, for want of a scenario in common with the rest of their line: {places}{more}."
+            if undefined := int(np.isnan(value).sum()) - infinite - len(left_out):
                 yield f"{measure.label} is undefined in {undefined:,} of {counted(len(value), 'cell')}."
             low, high = self.view.limits or (None, None)
             is_below = value < (-np.inf if low is None else low)

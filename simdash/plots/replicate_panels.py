@@ -130,11 +130,12 @@ class ReplicatePanels:
     def scene(self, legends: list[Legend], *phrases: str) -> Scene:
         """Finish the plot. The caption is the phrases, then how many replicates were used or left out."""
         sizes = [len(each) for each in self._used] or [0]
-        parts = [*phrases, f"{span(min(sizes), max(sizes))} replicates per cell" if self._used else ""]
+        noun = "rows" if self.results.is_nested else "replicates"
+        parts = [*phrases, f"{span(min(sizes), max(sizes))} {noun} per cell" if self._used else ""]
         if left_out := sum(each.left_out for each in self._used):
             parts.append(f"{counted(left_out, 'row')} without the numbers needed left out")
         if self._thinned:
-            parts.append(f"about {MOST_MARKS:,} evenly spaced replicates per cell are drawn, and the extremes")
+            parts.append(f"about {MOST_MARKS:,} evenly spaced {noun} per cell are drawn, and the extremes")
         parts.append(filter_phrase(self.results, self.view))
         return self.grid.scene(legends, "; ".join(filter(None, parts)) + ".", self.table)
 

@@ -109,9 +109,26 @@ def fit_options(
     if isinstance(targets := roles.get("targets"), Mapping):
         there = [*data.columns, *roles.get("custom", ())]
         fitted["targets"] = {name: aim for name, aim in targets.items() if name in there}
+    fitted |= fit_null_where(roles, data, gone)
     if roles.get("df_from_p") and not roles.keys() >= {"estimate", "p_value"}:
         fitted["df_from_p"] = None
     return {name: value for name, value in fitted.items() if name not in insisted}
+
+
+def fit_null_where(roles: dict[str, Any], data: pd.DataFrame, gone: list[str]) -> dict[str, Any]:
+    """The null scenarios without the factors and levels that are not there; nothing if none were given by level."""
+    if not isinstance(stated := roles.get("null_where"), Mapping):
+        return {}
+    factors = [*as_tuple(roles.get("by")), *as_tuple(roles.get("estimand"))]
+    fitted = {}
+    for name, levels in stated.items():
+        if name not in data:  # it may be made by reshaping
+            fitted[name] = levels if name == "estimand" else []
+        elif name in factors:
+            fitted[name] = [level for level in as_tuple(levels) if has_level(Factor.of(data[name]), level, gone)]
+        if not fitted.get(name):
+            gone.append(f"the null scenarios of {name!r}")
+    return {"null_where": {name: levels for name, levels in fitted.items() if levels} or None}
 
 
 def _true_values(true: Mapping[Any, Any], data: pd.DataFrame, estimand: Any, gone: list[str]) -> dict[Any, Any] | None:

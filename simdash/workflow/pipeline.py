@@ -7,7 +7,7 @@ from simdash.analysis.families import families
 from simdash.common import progress
 from simdash.common.wording import counted
 from simdash.engine.dask_study import DaskStudy
-from simdash.engine.notes import CHANGED
+from simdash.engine.notes import KEPT
 from simdash.engine.results import Results
 from simdash.engine.settings import Settings
 from simdash.engine.study import Study
@@ -23,7 +23,7 @@ from simdash.roles import UNUSED
 from simdash.workflow.choices import Choices
 from simdash.workflow.dask_reading import DaskLoaded
 from simdash.workflow.deciding_reading import with_reading_decided
-from simdash.workflow.dormant_statements import fit_options
+from simdash.workflow.dormant_statements import fit_null_where, fit_options
 from simdash.workflow.fitting_views import fit_table, fit_view
 from simdash.workflow.reading_source import opened_state
 from simdash.workflow.state import State, notice_on
@@ -72,6 +72,7 @@ def _fit_options(state: State, _: list[State]) -> State:
     insisted, stated, gone = state.asked.insisted, state.choices.stated, list(state.gone)
     if state.reading.is_summary:
         fitted = dict.fromkeys(state.roles.keys() - SUMMARY_KEYWORDS - insisted)
+        fitted |= {} if "null_where" in insisted else fit_null_where(state.roles, state.data, gone)
     else:
         fitted = fit_options(state.roles, state.data, insisted, gone)
     keywords = {name: fitted.get(name, given) for name, given in stated.keywords.items() if fitted.get(name, True)}
@@ -109,7 +110,7 @@ def _summarize(state: State, earlier: list[State]) -> State:
         results = Study(state.data, Settings.of(**roles), accounted_for=accounted_for)
     for report in state.prepared.reports:
         results.own_notes.tally(
-            lambda said=report.sentence: said, topic=CHANGED if report.caution else "", brief=report.caution
+            lambda said=report.sentence: said, topic=KEPT if report.caution else "", brief=report.caution
         )
     results.mark_provisional(caution)
     return replace(state, study=results)

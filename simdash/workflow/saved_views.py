@@ -8,6 +8,7 @@ from typing import Any
 from simdash import limits
 from simdash.analysis.families import ADJUSTMENTS
 from simdash.engine.settings import checked_choice
+from simdash.engine.targets import POWER, TYPE_I_ERROR
 from simdash.errors import SimdashError
 from simdash.export.table_view import TableView
 from simdash.guessing.draft import Answer
@@ -22,7 +23,7 @@ from simdash.workflow.tab_inputs import Questions
 
 FORMAT, VERSION = "simdash view", 3
 _ROLES_OF_VERSION_2 = {*FLAG_ROLES, "targets", "quantiles", "custom", "alternative", "scale"}
-_OPTIONS_OF_VERSION_3 = {"empty", "df_from_p", "within", "missing_codes"}
+_OPTIONS_OF_VERSION_3 = {"null_where", "empty", "df_from_p", "within", "missing_codes"}
 #: JSON would turn the estimand 1 into "1", so these dictionaries are saved as pairs.
 _AS_PAIRS = ("true", "targets", "columns")
 _MOST_BYTES = 2_000_000
@@ -58,6 +59,8 @@ def as_json(choices: Choices, compact: bool = False) -> str:
     has_newest_options = (
         _OPTIONS_OF_VERSION_3 & stated.keywords.keys()
         or stated.keywords.get("converged_value") == NO_MESSAGE
+        or choices.questions.keywords().keys() & {"focus", "benchmarks"}
+        or any(target in (TYPE_I_ERROR, POWER) for target in dict(stated.keywords.get("targets") or {}).values())
         or any("common" in view.keywords() for view in (choices.view, *choices.pinned))
     )
     is_whole = not (stated.guess or stated.uses or choices.answers or has_newest_options)

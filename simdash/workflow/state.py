@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from simdash.analysis.overview.scope import Request
 from simdash.common.wording import listed
 from simdash.engine.results import Results
 from simdash.errors import SimdashError
@@ -127,6 +128,17 @@ class State:
         """The keywords with which `load` reads the prepared table in this way, and guesses nothing."""
         assert self.reading is not None
         return load_keywords(self.reading, self.loaded.data)
+
+    @property
+    def request(self) -> Request:
+        """What the overview is asked: under the filters, and about those of the chosen methods that are there."""
+        asked, where = self.choices.questions, self.choices.view.where
+        if self.results is None or not (asked.focus or asked.benchmarks):
+            return Request(where=where)
+        cells = self.results.cells
+        methods = {cells.levels_of(cell, cells.method) for cell in cells.combinations(cells.method)[1]}
+        benchmarks = tuple(each for each in asked.benchmarks if each in methods and each != asked.focus)
+        return Request(asked.focus if asked.focus in methods else (), benchmarks, where)
 
     @property
     def may_answer_problem(self) -> bool:

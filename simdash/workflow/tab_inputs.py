@@ -23,6 +23,9 @@ class Questions:
     degree: int = 1
     weighted: bool = False
     transform: str = "none"
+    #: For the overview: the user's own method, and those that are only benchmarks.
+    focus: tuple[Any, ...] = ()
+    benchmarks: tuple[tuple[Any, ...], ...] = ()
 
     @classmethod
     def of(cls, /, **given: Any) -> "Questions":
@@ -38,6 +41,8 @@ class Questions:
             asked,
             methods=tuple(map(as_tuple, asked.methods[:2])) if len(asked.methods) > 1 else (),
             along=plain(asked.along),
+            focus=as_tuple(asked.focus),
+            benchmarks=tuple(map(as_tuple, as_tuple(asked.benchmarks))),
         )
 
     def keywords(self) -> dict[str, Any]:

@@ -219,3 +219,35 @@ def test_a_function_is_given_only_the_fits_that_exist():
     )
     assert (table["value"][0], table["replicates"][0]) == (np.mean(estimate[::2] < 0), 200)
     assert "Your functions are also given 1 failed row with some results missing." in table.attrs["cautions"]
+
+
+def test_a_size_that_was_checked_on_the_surviving_fits_is_unknown():
+    keen, shy = rival_tests(0, 0.5, effect=0)
+    keen.loc[keen["est"].abs() > 0.19, "est"] = np.nan
+    duel = summary_of([keen, shy, *rival_tests(0.4, 0.5, effect=1)], ["effect"], se="se").head_to_head("Keen", "Shy")
+    assert duel.query("criterion == 'Power'")["verdict"].tolist() == ["not tested"]
+
+
+def test_an_effect_that_is_chosen_for_each_n_has_no_null_at_another_n():
+    cells = [each for n, true in ((20, 0), (20, 0.3), (500, 0.4)) for each in rival_tests(true, 1, n=n)]
+    duel = summary_of(cells, ["n", "true"], se="se").head_to_head("Keen", "Shy").query("criterion == 'Power'")
+    assert duel["verdict"].tolist() == ["first", "not tested"]
+
+
+def test_leaving_failed_replicates_out_for_all_methods_crowns_nobody_either():
+    fragile = cell(np.where(np.abs(scores(0)) > 1, np.nan, 0.5 * scores(0)), method="Fragile")
+    summary = summary_of([fragile, cell(scores(0), method="Robust")], missing="replicate")
+    assert summary.head_to_head("Fragile", "Robust", "mse")["verdict"][0] == "not tested"
+
+
+def test_a_caption_names_the_slice_and_the_levels_that_are_left_out():
+    band = [(20, 0), (20, 1), (50, 1), (50, 2), (100, 1), (100, 2), (200, 3)]
+    summary = summary_of([cell(scores(0), n=n, rho=rho, method="A") for n, rho in band], ["n", "rho"])
+    caption = summary.plot("bias", "main_effects").caption
+    assert "by n, at rho = 1" in caption and "rest of their line: n = 200." in caption and "undefined" not in caption
+
+
+def test_a_nested_factor_and_its_parent_share_the_variation():
+    own = [("a", 0), ("a", 1), ("b", 2), ("b", 3)]
+    summary = summary_of([cell(scores(0) + rho, fam=fam, rho=rho, method="A") for fam, rho in own], ["fam", "rho"])
+    assert summary.anova("bias").set_index("term")["eta_sq"][["fam", "rho"]].tolist() == pytest.approx([0.8, 0.2])

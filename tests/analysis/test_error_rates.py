@@ -53,6 +53,8 @@ QUICK = [
     ("several rows, a false finding", "20 replicates", 40, 0, 0.08),
     ("Over estimands", "RMSE", 3, 0.9, 1.1),
     ("common scenarios", "The same, shared draws", 3, 0.9, 1.1),
+    ("A false “holds”", "Coverage 0.925, 1,000 replicates", 4, 0.01, 0.07),
+    ("A false “holds”", "The same, biased against the skew", 6, 0, 0.08),
     ("top-up", "30% of trials fail", 8, 0.94, 1.06),
 ]
 

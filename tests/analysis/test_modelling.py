@@ -48,10 +48,9 @@ def test_the_noise_share_is_the_variance_of_the_noise():
 def test_a_confounded_factor_is_named():
     summary = stored(cells().assign(twin=lambda d: d.n * 2), by=["n", "twin", "shape", "batch"])
     fit = summary.anova("rmse", order=1)
-    assert fit.set_index("term").df[["n", "twin"]].tolist() == [0, 0]
-    assert "n and twin always change together" in fit.attrs["notes"][0] and "cannot tell" in fit.attrs["notes"][1]
-    with pytest.raises(simdash.SimdashError, match=r"cannot tell \(twin"):
-        summary.regress("rmse")
+    assert "twin" not in set(fit.term) and fit.set_index("term").eta_sq["n"] > 0
+    assert "n and twin always change together, so the term n stands for all" in fit.attrs["notes"][0]
+    assert "stands for all" in summary.regress("rmse").attrs["notes"][0]
 
 
 def test_weighted_polynomial_regression_on_the_log():

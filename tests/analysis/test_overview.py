@@ -27,7 +27,8 @@ def test_the_scorecard_has_the_ranges_and_counts():
     bias = results.tidy("bias").query("method == 1").value
     assert card.loc[(1, "Bias"), ["low", "high", "scenarios", "off_target"]].tolist() == [bias.min(), bias.max(), 12, 4]
     assert card.loc[(0, "Bias"), "off_target"] == 0
-    assert card.loc[0].index.tolist() == ["Bias", "Empirical SE", "Coverage", "Type I error", "Power", "Failure rate"]
+    criteria = ["Bias", "Empirical SE", "Coverage", "Type I error", "Power", "Model SE error (%)", "Failure rate"]
+    assert card.loc[0].index.tolist() == criteria
     assert card.loc[(0, "Power"), "scenarios"] == 6
     assert card.off_target.isna().sum() == 4
 
@@ -50,15 +51,15 @@ def test_an_inflated_test_is_not_praised_and_validity_comes_first():
     error[..., 1, :] *= 0.5
     results = study(error, se=np.array([1.0, 0.5, 0.3])[:, None])
     found = results.overview().findings
-    assert [set(found.criterion[:2]), set(found.criterion[2:])] == [{"Type I error", "Coverage"}, {"MSE", "Power"}]
-    assert found.set_index("criterion").method[["Type I error", "Power"]].tolist() == [2, 1]
+    assert found[["method", "criterion"]].to_numpy().tolist() == [[2, "Coverage"], [1, "MSE"], [1, "Power"]]
+    assert "Type I error rises to" in found.message[0]
     duel = results.head_to_head(2, 0).groupby("criterion").verdict.agg(set)
     assert (duel["Power"], duel["Coverage"]) == ({"inflated"}, {"second"})
 
 
 def test_small_is_called_small_and_nothing_is_nothing():
     assert study(errors()).overview().findings.empty
-    assert "No method is shown to miss a target or beat another" in repr(study(errors()).overview())
+    assert "method = 0 and method = 1 are valid throughout" in study(errors()).overview().conclusion
     found = study(errors(5000) + 0.06).overview().findings.query("criterion == 'Bias'")
     assert len(found) == 2 and found.small.all()
     assert "slightly biased upward across the design" in found.message.iloc[0]
@@ -100,7 +101,7 @@ def test_users_text_stays_text_and_the_report_opens_with_it(tmp_path):
 def test_a_gain_in_precision_is_found_in_one_scenario():
     error = draws(np.random.default_rng(1), 1, 2, 500) * np.array([1, 0.85])[:, None]
     (message,) = summary(estimate=error).overview().findings.message
-    assert message.startswith("method = 1: MSE is lower than that of method = 0")
+    assert message.startswith("method = 1: MSE is 28% lower than that of method = 0")
 
 
 @pytest.mark.parametrize("bad", [1, 3])
@@ -108,7 +109,7 @@ def test_a_few_bad_cells_among_many_categories_are_not_the_whole_design(bad):
     table = pd.DataFrame({"site": [f"s{n}" for n in range(25)], "bias": [0.5] * bad + [0.0] * (25 - bad), "se": 0.01})
     findings = simdash.from_summary(table, by="site", criteria={"bias": ("bias", "se")}).overview().findings
     assert findings[["region", "scenarios", "value"]].to_numpy().tolist() == [["site = s0", 1, 0.5]]
-    assert re.findall(r"same is found in (\d+) other", findings.message[0]) == {1: [], 3: ["2"]}[bad]
+    assert re.findall(r"also off target in (\d+) other", findings.message[0]) == {1: [], 3: ["2"]}[bad]
 
 
 @pytest.mark.parametrize(("bias", "word"), [(0.5, "upward"), (-0.5, "downward")])

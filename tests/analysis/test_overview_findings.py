@@ -1,4 +1,4 @@
-"""The overview's findings, on studies whose criteria are set exactly."""
+"""The overview's verdicts, findings and conclusion, on studies whose criteria are set exactly."""
 
 import numpy as np
 import pandas as pd
@@ -6,12 +6,8 @@ import pytest
 from scipy import stats
 
 import simdash
-from benchmarks.known_truths import draws, summary
-from simdash.analysis.overview import story_of
-from simdash.analysis.overview.finding import are_independent, mcse_of_mean, number_with_mcse
-from simdash.engine.summarised_results import SummarisedResults
-
-SMALL = "That is more than Monte Carlo error, but small."
+from benchmarks.known_truths import summary
+from tests.readings import quietly
 
 
 def rows(criterion, value, mcse=0.001, replicates=10_000, **levels):
@@ -26,16 +22,16 @@ def rates(criterion, value, replicates=100_000, **levels):
     return rows(criterion, value, np.sqrt(value * (1 - value) / replicates), replicates, **levels)
 
 
-def story(*parts, **options):
+def finished(*parts, **options):
     table = pd.concat(parts, ignore_index=True)
     roles = {"by": [name for name in ("n", "effect") if name in table]}
     roles |= {role: name for role, name in (("method", "method"), ("estimand", "term")) if name in table}
     layout = {name: name for name in ("criterion", "value", "mcse", "replicates")}
-    return story_of(SummarisedResults(table, **roles, **layout, **options))
+    return simdash.from_summary(table, **roles, **layout, **options)
 
 
 def sole(*parts, **options):
-    (finding,) = story(*parts, **options).findings
+    (finding,) = finished(*parts, **options).overview().findings.itertuples()
     return finding
 
 
@@ -52,266 +48,253 @@ def exact_errors(scenarios, replicates, shared=False):
 
 
 def findings_of(**arrays):
-    return story_of(summary(**arrays)._results).findings
+    return summary(**arrays).overview().findings
+
+
+def verdict_of(*parts, **options):
+    return finished(*parts, **options).overview().verdicts.iloc[0]
 
 
 @pytest.mark.parametrize(
-    ("table", "size", "fault"),
+    ("table", "verdict", "fault"),
     [
-        (rows("bias", 0.6, 0.01), 1.5, "The estimates are biased upward"),
-        (rows("bias", -0.41, 0.01), 1.025, "The estimates are biased downward"),
-        (rows("bias", -0.39, 0.01), 0.975, "The estimates are slightly biased downward"),
-        (rows("bias", 0.1, 0.01, np.nan), 1, "The estimates are biased upward"),
-        (pd.concat([rows("bias", 0.6, 0.01), rows("empirical_se", 3)]), 0.5, "The estimates are slightly biased"),
-        (rates("coverage", 0.92), 1.2, "Coverage is too low"),
-        (rates("coverage", 0.93), 0.8, "Coverage is slightly too low"),
-        (rates("coverage", 0.96), 0.4, "Coverage is slightly too high"),
-        (rates("coverage", 0.99), 1.016, "Coverage is too high"),
-        (rates("rejection_rate", 0.1), 2, "Type I error is too high"),
-        (rates("rejection_rate", 0.01), 1.016, "Type I error is too low"),
-        (rates("failure_rate", 0.1), 2, "Replicates fail"),
-        (rates("failure_rate", 0.04), 0.8, "A small share of the replicates fails"),
+        (rows("bias", 0.6, 0.01), "misses", "The estimates are biased upward"),
+        (rows("bias", -0.41, 0.01), "misses", "The estimates are biased downward"),
+        (rows("bias", -0.39, 0.01), "small miss", "The estimates are slightly biased downward"),
+        (rows("bias", 0.1, 0.01, np.nan), "misses", "The estimates are biased upward"),
+        (
+            pd.concat([rows("bias", 0.6, 0.01, np.nan), rows("empirical_se", 3)]),
+            "small miss",
+            "The estimates are slight",
+        ),
+        (rates("coverage", 0.92), "misses", "Coverage is too low"),
+        (rates("coverage", 0.93), "small miss", "Coverage is slightly too low"),
+        (rates("coverage", 0.96), "small miss", "Coverage is slightly too high"),
+        (rates("coverage", 0.99), "misses", "Coverage is too high"),
+        (rates("rejection_rate", 0.1), "misses", "Type I error is too high"),
+        (rates("failure_rate", 0.2), "misses", "Fits fail"),
     ],
 )
-def test_a_miss_is_measured_in_what_matters_for_its_criterion(table, size, fault):
+def test_a_miss_is_measured_in_what_matters_for_its_criterion(table, verdict, fault):
     found = sole(table, true=0)
-    assert (found.size, found.small) == (pytest.approx(size), size < 1)
-    assert found.brief.startswith(fault)
-    assert found.details == (SMALL if size < 1 and found.criterion != "Failure rate" else "")
+    assert found.message.startswith(fault) and found.small == (verdict == "small miss")
+    assert verdict_of(table, true=0)["verdict"] == verdict
 
 
-@pytest.mark.parametrize(
-    ("target", "value", "size", "ending"),
-    [
-        ("<= 0.1", 0.2, 2, "too high, at 0.200 (MCSE 0.005), against a bound of 0.1."),
-        (">= 0.8", 0.5, 3, "too low, at 0.500 (MCSE 0.005), against a bound of 0.8."),
-        ("<= 1", 1.4, 2, "too high, at 1.400 (MCSE 0.005), against a bound of 1."),
-        (">= 0", -0.4, 2, "too low, at -0.400 (MCSE 0.005)."),
-        (0.1, 0.5, 2, "too high, at 0.500 (MCSE 0.005), against 0.1."),
-    ],
-)
-def test_a_score_is_judged_as_an_error_rate_only_under_a_bound_between_0_and_1(target, value, size, ending):
-    found = sole(rows("Loss", value, 0.005, method=["A"]), targets={"Loss": target})
-    assert (found.size, found.brief) == (pytest.approx(size), f"A: Loss is {ending}")
+def test_only_what_is_shown_to_be_within_its_margin_holds():
+    assert verdict_of(rates("coverage", [0.95, 0.948], 2000))["verdict"] == "holds"
+    assert verdict_of(rates("coverage", 0.948, 10_000_000))["verdict"] == "holds"
+    untested = verdict_of(rates("coverage", [0.95, 0.948], 100))
+    assert untested["verdict"] == "not tested" and "would take about 1,100 replicates" in untested["reason"]
+    assert "too few to rule one out" in finished(rates("coverage", 0.95, 100)).overview().conclusion
 
 
-@pytest.mark.parametrize(("target", "value"), [("<= 0.5", 0.1), (">= 0.5", 0.9)])
-def test_the_safe_side_of_a_bound_is_no_finding(target, value):
-    told = story(rows("Loss", value), targets={"Loss": target})
-    assert told.headline == "No method is shown to miss a target, beyond Monte Carlo error."
+def test_without_mcses_the_values_are_described_and_untested():
+    overview = finished(rows("coverage", [0.95, 0.6], np.nan, np.nan)).overview()
+    assert overview.verdicts["verdict"].tolist() == ["not tested"]
+    assert overview.conclusion == "Coverage is too low when n = 2, at 0.600 (untested, without MCSEs)."
 
 
-@pytest.mark.parametrize(
-    ("worst", "size"), [(0.11, 0.1025 / 0.4), (0.42, (0.42 - 3 * 0.01) / 0.4), (0.8, 1), (3.7, 2.5)]
-)
-def test_the_size_is_the_mean_miss_unless_the_worst_cell_is_surely_further_off(worst, size):
-    assert sole(rows("bias", [0.1, worst, 0.1, 0.1], 0.01)).size == pytest.approx(size)
+def test_a_coverage_of_zero_is_a_miss_although_its_mcse_is_zero():
+    table = rates("coverage", [0.0, 0.95, 0.948], 1000).assign(replicates=np.nan)
+    assert (verdict_of(table)["verdict"], sole(table).region) == ("misses", "n = 1")
 
 
-def test_a_finding_gives_the_mean_of_its_region_and_its_worst_cell():
-    found = sole(rows("bias", [0, 0, 0, -0.5, -0.9, -0.7], 0.01 * np.array([1, 1, 1, 4, 8, 8]), 100))
-    assert (found.region, found.scenarios, found.cell, found.driver, found.factors) == ("n ≥ 4", 3, 4, "n", ("n",))
-    assert found.message == (
-        "The estimates are biased downward when n ≥ 4, at -0.70 (MCSE 0.04) on average over 3 scenarios. "
-        "The worst is -0.90 (MCSE 0.08), at n = 5. It depends most on n."
-    )
+@pytest.mark.parametrize(("target", "value"), [("<= 0.1", 0.02), (">= 0.8", 0.95)])
+def test_the_safe_side_of_a_bound_holds(target, value):
+    overview = finished(rows("score", value), targets={"score": target}).overview()
+    assert overview.findings.empty and overview.verdicts["verdict"].tolist() == ["holds"]
+
+
+def test_a_disaster_in_one_scenario_is_told_before_a_slight_miss_in_many():
+    found = sole(rates("coverage", [0.93] * 8 + [0.95] * 7 + [0.4], 5000))
+    assert (found.region, found.value, found.small) == ("n = 16", 0.4, False)
+    assert "also off target in 8 other scenarios" in found.message
+
+
+def test_misses_that_no_region_marks_out_are_counted():
+    values = np.tile([0.95, 0.8], 20)
+    assert sole(rates("coverage", values)).message.startswith("Coverage is too low in 20 scenarios, at 0.800")
 
 
 def test_a_miss_in_each_direction_is_a_finding_of_its_own_and_the_larger_comes_first():
-    found = story(rows("bias", [-0.5, 0, 0, 0.9], 0.01)).findings
-    assert [(each.region, each.value) for each in found] == [("n = 4", 0.9), ("n = 1", -0.5)]
+    found = finished(rows("bias", [-0.5, 0, 0.9], 0.01)).overview().findings
+    assert found[["region", "value"]].to_numpy().tolist() == [["n = 3", 0.9], ["n = 1", -0.5]]
 
 
-def test_a_lone_miss_that_no_region_holds_is_named_by_itself():
-    value = np.where(np.arange(25) == 7, 0.1, 0)
-    found = sole(rows("bias", value, 0.01, n=[f"v{each:02}" for each in range(25)]))
-    assert (found.region, found.scenarios, found.value) == ("n = v07", 1, 0.1)
-
-
-@pytest.mark.parametrize("scale", [0.01, 100])
-@pytest.mark.parametrize(("replicates", "count"), [(249, 0), (251, 1)])
+@pytest.mark.parametrize("scale", [1, 1000])
+@pytest.mark.parametrize(("replicates", "count"), [(90, 0), (110, 1)])
 def test_slight_biases_are_pooled_from_two_thousand_replicates_on_any_scale(scale, replicates, count):
-    estimate = scale * (exact_errors(8, replicates) + 2.5 / np.sqrt(replicates))
-    assert [each.scenarios for each in findings_of(estimate=estimate)] == [8] * count
+    assert len(findings_of(estimate=scale * (exact_errors(20, replicates) + 0.2))) == count
 
 
-@pytest.mark.parametrize(("share", "count"), [(0.995, 0), (1.005, 1)])
-def test_a_pooled_miss_must_pass_bonferronis_bound_over_all_regions(share, count):
-    regions = 1 + 14 + 14**2 // 2 + 14**3 // 6
-    bias = share * stats.norm.isf(0.01 / (2 * regions)) / np.sqrt(8 * 300)
-    assert len(findings_of(estimate=exact_errors(8, 300) - bias)) == count
-
-
-def test_nothing_is_pooled_over_shared_draws_finished_tables_or_one_dominant_cell():
-    bias = 2.5 / np.sqrt(300)
-    assert findings_of(estimate=exact_errors(8, 300, shared=True) + bias) == []
-    assert story(rows("bias", [0.025] * 8, 0.01)).findings == []
-    assert findings_of(estimate=(exact_errors(8, 300) + bias) * np.array([3] + [1] * 7)[:, None, None]) == []
-
-
-@pytest.mark.parametrize(("replicates", "count"), [(124, 0), (126, 1)])
-def test_rates_are_pooled_where_fifty_misses_are_expected(replicates, count):
-    covered = exact_errors(8, replicates).argsort(axis=-1) >= 14
-    assert [each.scenarios for each in findings_of(covered=covered)] == [8] * count
+def test_nothing_is_pooled_over_shared_draws_or_finished_tables():
+    assert findings_of(estimate=exact_errors(20, 110, shared=True) + 0.2).empty
+    assert finished(rows("bias", [0.2] * 20, 0.095, 110)).overview().findings.empty
 
 
 def test_the_mcse_of_a_mean_allows_for_shared_draws():
-    error = draws(np.random.default_rng(2), 4, 1, 200, across=0.8)
-    results, cells = summary(estimate=error)._results, np.array([0, 1, 3])
-    assert not are_independent(results)
-    assert mcse_of_mean(results, "bias", cells) == pytest.approx(stats.sem(error[cells, 0].mean(axis=0)))
-    assert mcse_of_mean(results, "bias", cells[:2]) == pytest.approx(stats.sem(error[:2, 0].mean(axis=0)))
-    results = summary(estimate=exact_errors(4, 200))._results
-    assert are_independent(results)
-    assert mcse_of_mean(results, "bias", cells) == pytest.approx(1 / np.sqrt(600))
+    for shared, mcse in ((True, 0.1), (False, 0.05)):
+        assert findings_of(estimate=exact_errors(4, 100, shared) + 1)["mcse"][0] == pytest.approx(mcse)
 
 
-def test_a_number_has_the_digits_of_its_mcse():
-    assert number_with_mcse(0.81234, 0.004) == ("0.812 (MCSE 0.004)", 3)
-    assert number_with_mcse(12.345, np.nan) == ("12.3", 1)
+def test_numbers_are_rounded_as_a_paper_would():
+    assert "at 0.680, against" in sole(rates("coverage", 0.67952, 5_000_000)).message
+    assert "at 0.68 (MCSE 0.05)" in sole(rows("bias", 0.67952, 0.05, 100)).message
 
 
-@pytest.mark.parametrize(("key", "size"), [("mse", 0.8), ("variance", 0.8), ("rmse", 1.6), ("empirical_se", 1.6)])
-def test_a_gain_is_small_below_a_tenth_of_a_square_or_a_twentieth_of_its_root(key, size):
-    found = sole(duel(key, [2, 1.84]))
-    assert (found.size, found.value, found.mcse) == pytest.approx((size, -0.16, 0.001 * np.sqrt(2)))
-    assert (found.cell, found.against) == (1, ("A",))
-    assert (" slightly lower " in found.brief) == (SMALL in found.details) == (size < 1)
-    assert ("at the cost of bias" in found.details) == (key in ("variance", "empirical_se"))
+def test_a_bias_is_not_announced_as_a_type_i_error():
+    overview = summary(estimate=exact_errors(2, 2000) + 1.5, se=1.0).overview(most=None)
+    assert overview.findings["criterion"].tolist() == ["Bias"]
+    assert "so that coverage falls to 0.676 and Type I error rises to 0.324" in overview.conclusion
+    assert overview.verdicts["verdict"].tolist()[:3] == ["misses"] * 3
 
 
-def test_with_a_known_bias_there_is_no_caveat_and_squares_are_preferred():
-    assert sole(duel("variance", [2, 1]), duel("bias", [0, 0])).details == ""
-    assert sole(duel("empirical_se", [1, 2]), duel("mse", [5, 4])).brief == (
-        "B: MSE is lower than that of A, by 1.0000 (MCSE 0.0014), at 4.0000 against 5.0000."
+def test_a_wrong_se_is_told_once_as_the_coverage():
+    (found,) = summary(estimate=exact_errors(2, 2000), se=0.6).overview(most=None).findings.itertuples()
+    assert found.criterion == "Coverage" and "The SEs are 40% too small there. Likewise, Type I" in found.message
+
+
+def test_each_methods_worst_comes_before_any_second_and_the_focus_first():
+    methods = list("ABC")
+    results = finished(
+        rows("bias", [-9, 9, 5], 0.01, method=methods), rates("failure_rate", [0.9, 0.8, 0], method=methods)
+    )
+    assert results.overview().findings["method"].tolist() == list("ABCAB")
+    overview = results.overview(focus="C", benchmarks=["A"], most=3)
+    assert overview.findings["method"].tolist() == list("CBA") and "2 further findings" in repr(overview)
+    assert overview.conclusion.startswith("For C, ") and "A is a benchmark" in overview.conclusion
+
+
+def efficient(**methods):
+    """Each method's bias and MSE, in two scenarios."""
+    return [
+        rows(key, values, 0.002, method=name, n=[1, 2])
+        for name, own in methods.items()
+        for key, values in zip(("bias", "mse"), own, strict=True)
+    ]
+
+
+def test_the_most_efficient_is_chosen_among_the_valid_and_never_a_benchmark():
+    results = finished(
+        *efficient(A=([0, 0], [1, 1]), B=([0, 0], [0.8, 0.8]), C=([1, 1], [0.5, 0.5]), O=([0, 0], [0.1, 0.1]))
+    )
+    conclusion = results.overview(benchmarks=["O"]).conclusion
+    assert (
+        "Among the methods without a harmful miss, the MSE of B is 20% lower than that of A on average." in conclusion
+    )
+    assert "MSE of O is" in results.overview().conclusion
+
+
+def test_a_reversal_is_told_and_a_large_scale_does_not_choose_the_winner():
+    results = finished(*efficient(A=([0, 0], [0.1, 12]), B=([0, 0], [0.2, 10])))
+    assert "the MSE of A is 50% lower than that of B when n = 1, but 20% higher when n = 2".lower() in (
+        results.overview().conclusion.lower()
+    )
+    assert "only n = 2" in results.overview(where={"n": 2}).conclusion
+    assert results.overview(where={"n": 2}).findings["method"].tolist() == ["B"]
+
+
+@pytest.mark.parametrize(("target", "best", "word"), [("low", "A", "lower"), ("high", "B", "higher")])
+def test_a_gain_in_a_score_follows_its_target(target, best, word):
+    assert sole(duel("score", [1, 2], 0.01), targets={"score": target}).message.startswith(
+        f"{best}: score is 1.00 {word}"
     )
 
 
-@pytest.mark.parametrize(("target", "best", "word"), [("high", "B", "higher"), ("low", "A", "lower")])
-def test_a_gain_in_a_score_is_measured_in_its_standard_deviation(target, best, word):
-    found = sole(duel("Gain", [5, 6], 0.02), targets={"Gain": target})
-    assert found.brief.startswith(f"{best}: Gain is {word} than")
-    assert found.size == pytest.approx(1 / (0.4 * 2))
-
-
-def test_a_score_without_a_known_spread_is_measured_by_a_tenth_of_the_rivals():
-    assert sole(duel("Gain", [-5, -4], 0.02, np.nan), targets={"Gain": "high"}).size == pytest.approx(2)
-
-
-def test_a_rival_whose_score_never_varies_is_measured_by_a_tenth_of_that_score():
-    assert sole(duel("Gain", [5, 6], [0, 0.02]), targets={"Gain": "high"}).size == pytest.approx(1 / 0.5)
-
-
-@pytest.mark.parametrize(("share", "rival"), [(0.99, "A"), (1.01, "C")])
-def test_the_best_method_is_set_against_the_nearest_that_it_clearly_beats(share, rival):
-    gap = share * stats.norm.isf(0.01 / 6) * 0.001 * np.sqrt(2)
-    found = sole(duel("mse", [3, 1, 1 + gap]))
-    assert (found.cell, found.against) == (1, (rival,))
-
-
-def test_a_method_gains_nothing_by_sitting_out_the_hard_scenario():
-    found = sole(rows("mse", [1, 50, 2], n=[1, 2, 1], method=list("AAB")))
-    assert (found.cell, found.against, found.scenarios, found.value) == (0, ("B",), 1, -1)
-
-
-def test_a_gain_names_where_it_is_clearest_and_takes_no_independence_on_trust():
-    n = [1, 2, 3, 4]
-    found = sole(rows("mse", [1] * 4, 0.003, n=n, method="A"), rows("mse", [1, 1, 2, 2], 0.004, n=n, method="B"))
-    assert found.message == (
-        "A: MSE is lower than that of B, by 0.500 (MCSE 0.005) on average over 4 scenarios, at 1.000 against 1.500. "
-        "The gain is clearest when n ≥ 3. It depends most on n."
-    )
-
-
-def test_independent_scenarios_shrink_the_mcse_of_a_gain():
-    error = exact_errors(3, 300) * np.array([1, 2])[:, None]
-    (found,) = findings_of(estimate=error)
-    assert found.mcse == pytest.approx(stats.sem(3 * error[0, 0] ** 2) / np.sqrt(3))
-
-
-@pytest.mark.parametrize("key", ["mse", "variance", "rmse"])
-@pytest.mark.parametrize(
-    ("kurtosis", "replicates", "ratio", "count"),
-    [(3.9, 900, 2, 1), (4.1, 900, 2, 0), (6, 2990, 2, 0), (6, 3010, 2, 1), (6, 900, 2.9, 0), (6, 900, 3, 1)],
-)
-def test_a_long_tailed_winner_needs_many_replicates_or_a_wide_lead(key, kurtosis, replicates, ratio, count):
-    mcse = 2 * np.sqrt((kurtosis - 1) / replicates) / (2 if key == "rmse" else 1)
-    assert len(story(duel(key, [2, 2 * ratio], [mcse, 0.001], replicates)).findings) == count
+@pytest.mark.parametrize(("replicates", "ratio", "count"), [(1000, 2.5, 0), (1000, 3.5, 1), (10_000, 2.5, 1)])
+def test_a_long_tailed_winner_needs_many_replicates_or_a_wide_lead(replicates, ratio, count):
+    kurtosis = 10
+    table = duel("mse", [1, ratio], [np.sqrt((kurtosis - 1) / replicates), 0.01], replicates)
+    assert len(finished(table).overview().findings) == count
 
 
 def powers(first_size):
-    levels = {"effect": [0, 0, 0, 1, 1, 1], "method": list("ABCABC")}
-    return rates("rejection_rate", [first_size, 0.05, 0.05, 0.9, 0.7, 0.6], **levels)
+    return rates("rejection_rate", [first_size, 0.05, 0.9, 0.7], effect=[0, 0, 1, 1], method=list("ABAB"))
 
 
-@pytest.mark.parametrize(
-    ("first_size", "rival", "size"), [(0.05, "B", 4), (0.02, "B", 4), (0.054, "B", 4), (0.06, "C", 2), (0.1, "C", 2)]
-)
-def test_only_a_test_that_rejects_too_often_is_barred_from_power(first_size, rival, size):
-    found = story(powers(first_size), true="effect").findings[-1]
-    assert (found.criterion, found.against, found.size, found.details) == ("Power", (rival,), pytest.approx(size), "")
+@pytest.mark.parametrize(("first_size", "wins"), [(0.05, True), (0.02, True), (0.06, False), (0.1, False)])
+def test_only_a_test_that_holds_its_size_wins_on_power(first_size, wins):
+    assert ("Power" in set(finished(powers(first_size), true="effect").overview().findings["criterion"])) == wins
 
 
-def test_power_without_a_null_scenario_wins_nothing():
-    assert story(powers(0.05).query("effect == 1"), true="effect").findings == []
-
-
-@pytest.mark.parametrize(("methods", "unshown"), [(4, 0), (5, 0), (7, 2)])
-def test_the_five_largest_findings_are_shown(methods, unshown):
-    told = story(rows("bias", np.arange(1, methods + 1), 0.01, method=list("ABCDEFG")[:methods]))
-    assert [each.value for each in told.findings] == list(range(methods, 0, -1))[:5]
-    assert (told.unshown, told.headline) == (unshown, told.findings[0].brief)
-
-
-def test_the_same_fault_in_several_estimands_is_told_once():
-    high, low = story(rows("bias", [1, 3, 2, -1], 0.01, term=list("wxyz"), method="A")).findings
-    assert high.brief.startswith("A, for term = x: ") and high.details == "It shows for 2 other estimands too."
-    assert low.brief.startswith("A, for term = z: ") and low.details == ""
-
-
-def test_the_headline_says_what_could_be_looked_for():
-    assert story(duel("mse", [1, 1])).headline == (
-        "No method is shown to beat another, beyond Monte Carlo error. No target could be tested."
-    )
-    assert story(rows("mse", 1), rates("failure_rate", 0.0)).headline.startswith("Nothing could be judged")
-
-
-def test_the_scorecard_shows_a_range_one_number_a_zero_or_undefined():
-    levels = {"n": [1, 2] * 3, "method": list("AABBCC")}
-    told = story(
-        rows("bias", [0.1, -0.2, 0.001, np.nan, np.nan, np.nan], 0.004, **levels),
-        rates("failure_rate", [0.0] * 6, **levels),
-    )
-    assert [(each.text, each.scenarios, each.off_target) for each in told.entries] == [
-        *[("-0.200 to 0.100", 2, 2), ("0", 2, 0)],
-        *[("0.001 (0.004)", 1, 0), ("0", 2, 0)],
-        *[("undefined", 0, None), ("0", 2, 0)],
+def test_the_user_can_say_which_scenarios_are_null():
+    assert "until it is said in which scenarios the null is true" in finished(powers(0.1)).overview().conclusion
+    verdicts = finished(powers(0.1), null_where={"effect": 0}).overview().verdicts
+    assert verdicts[["criterion", "verdict"]].to_numpy().tolist() == [
+        ["Type I error", "misses"],
+        ["Type I error", "holds"],
     ]
+    tests = pd.DataFrame({"shift": np.repeat(["no", "yes"], 1000), "p": np.tile(np.linspace(0, 0.3, 1000), 2)})
+    assert (
+        "Type I error is too high"
+        in simdash.summarize(tests, p_value="p", by="shift", null_where={"shift": "no"}).overview().conclusion
+    )
+    with pytest.raises(simdash.SimdashError, match="maybe"):
+        simdash.summarize(tests, p_value="p", by="shift", null_where={"shift": "maybe"})
 
 
-def test_a_rejection_rate_is_named_by_what_is_known_of_the_null():
-    aspects = story(powers(0.05), true="effect").aspects
-    assert [(each.label, each.among.tolist()) for each in aspects] == [
-        ("Type I error", [True] * 3 + [False] * 3),
-        ("Power", [False] * 3 + [True] * 3),
-    ]
-    assert [each.label for each in story(powers(0.05)).aspects] == ["Rejection rate"]
+@pytest.mark.parametrize(("name", "targets"), [("type1_error", None), ("size", {"size": "type I error"})])
+def test_a_column_can_be_a_type_i_error(name, targets):
+    table = pd.DataFrame(
+        {"method": list("AB"), name: [0.2, 0.05], "power": [0.9, 0.7], "other": [3.2, 1.4], "nsim": 1000}
+    )
+    criteria = {each: each for each in (name, "power", "other")}
+    results = simdash.from_summary(table, method="method", criteria=criteria, replicates="nsim", targets=targets)
+    overview = results.overview()
+    assert set(overview.scorecard["criterion"]) == {"Type I error", "Power", "other"}
+    assert overview.verdicts["verdict"].tolist() == ["misses", "holds"]
+    assert results.head_to_head("A", "B", "power")["verdict"].tolist() == ["inflated"]
 
 
-def test_unusual_criteria_are_shown_only_when_there_is_nothing_usual():
-    unusual = [rows(f"K{each}", 1) for each in range(8)]
-    keys = [each.key for each in story(rates("failure_rate", 0.0), *unusual).aspects]
-    assert keys == [*(f"K{each}" for each in range(6)), "failure_rate"]
-    assert [each.key for each in story(*unusual, rows("bias", 0)).aspects] == ["bias"]
+@pytest.mark.parametrize("estimands", [3, 30])
+def test_the_same_fault_in_several_estimands_is_told_once(estimands):
+    table = rows("bias", np.arange(estimands), 0.01, term=range(estimands), method="A")
+    found = sole(table)
+    assert found.term == estimands - 1 and ("term = 1 too" if estimands == 3 else "28 other estimands") in found.message
+    assert finished(table).overview().verdicts["verdict"].tolist() == ["holds"] + ["misses"] * (estimands - 1)
 
 
-@pytest.mark.parametrize(("first_error", "winner"), [(0.05, "A"), (0.2, "B")])
-def test_a_method_with_too_many_false_rejections_in_a_family_does_not_win_on_power(first_error, winner):
-    rng, replicates = np.random.default_rng(0), 2000
-    index = pd.MultiIndex.from_product([list("ABC"), [0, 1], range(replicates)], names=["method", "true", "rep"])
-    data = index.to_frame(index=False)
-    chance = np.repeat([first_error, 0.9, 0.05, 0.7, 0.05, 0.5], replicates)
-    data = data.assign(term=data["true"].map({0: "null", 1: "real"}), p=np.where(rng.random(len(data)) < chance, 0, 1))
-    tests = simdash.summarize(data, p_value="p", true="true", method="method", estimand="term", replicate="rep")
-    briefs = [finding.brief for finding in story_of(tests.familywise()._results).findings]
-    assert {brief[0] for brief in briefs if "power is higher" in brief} == {winner}, briefs
+def test_a_bias_on_the_log_scale_is_given_as_a_factor_too():
+    results = summary(true=2, estimate=2 * np.exp(0.2 * exact_errors(1, 2000) + 0.4), options={"scale": "log"})
+    assert "on the log scale, a factor of 1.49" in results.overview().conclusion
+
+
+def test_a_bias_is_judged_by_the_spread_of_the_errors_when_the_truth_is_drawn():
+    true = np.random.default_rng(2).normal(0, 3, 2000)
+    data = pd.DataFrame({"true": true, "est": true + 0.6 + 0.3 * exact_errors(1, 2000).ravel()})
+    assert not simdash.summarize(data, estimate="est", true="true").overview().findings["small"].any()
+
+
+def test_the_checks_come_worst_first_and_a_severity_is_the_methods_own():
+    checks = finished(rates("coverage", [0.946, 0.946, 0.2, 0.95], n=[1, 2, 1, 2], method=list("AABB"))).checks()
+    assert checks["method"].tolist()[:2] == ["B", "A"]
+    errors = np.tile(exact_errors(1, 1000), (1, 2, 1))
+    errors[0, 0, :1], errors[0, 1, :300] = np.nan, np.nan
+    assert summary(estimate=errors).checks().query("check == 'failures'")["severity"].tolist() == ["error", "warning"]
+
+
+def test_a_check_does_not_pass_a_value_that_is_far_off_and_merely_uncertain():
+    (check,) = finished(rows("model_se_error", 41, 14, 30)).checks().query("check == 'model_se'").itertuples()
+    assert check.severity == "info" and "reaches 41 (14)" in check.message
+
+
+def test_the_methods_text_knows_of_filters_and_absent_rows():
+    errors = exact_errors(1, 1000).ravel()
+    data = pd.DataFrame(
+        {"method": np.repeat(["A", "B"], 1000), "rep": np.tile(np.arange(1000), 2), "est": np.tile(errors, 2)}
+    )
+    kept = quietly(simdash.load, data, keep="est < 0.5", true=0).methods_text()
+    assert "Kept 1,382 of 2,000 rows" in kept and "No analysis failed" not in kept
+    for rows_left in (data.query("method == 'A' or est < 0.5"), data.query("est < 0.5")):
+        text = simdash.load(rows_left, true=0).methods_text()
+        assert "may have failed" in text and "No analysis failed" not in text
+    data.loc[data["method"] == "B", "est"] = np.where(errors < 0.5, errors, np.nan)
+    text = simdash.load(data, true=0).methods_text(where={"method": "A"})
+    assert "Only the results for method = A" in text and "None of the 1,000 analyses reported here failed" in text
+
+
+@pytest.mark.reference
+def test_in_relhaz_only_weibull_with_many_patients_misses_its_coverage(reference):
+    overview = quietly(simdash.load, reference / "csv/relhaz.csv", true=-0.5).overview()
+    assert "coverage falls to 0.850 when n = 250 and baseline = Weibull" in overview.conclusion

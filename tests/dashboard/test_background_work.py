@@ -19,7 +19,7 @@ class LongWork:
     def __init__(self):
         self.began, self.ended, self.ran_out = threading.Event(), threading.Event(), False
 
-    def __call__(self, _):
+    def __call__(self, *_):
         if self.began.is_set():
             return "a later request"
         self.began.set()

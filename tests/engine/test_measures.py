@@ -50,7 +50,9 @@ def test_flags_give_what_the_limits_would():
     assert_frame_equal(flags.compare(keys), limits.compare(keys))
     assert_frame_equal(flags.ranking("coverage"), limits.ranking("coverage"))
     assert_frame_equal(flags.power().iloc[:, :6], limits.power().iloc[:, :6])
-    assert set(flags.checks().query("check in ['coverage', 'type_i_error']")["severity"]) == {"ok"}
+    judged = [each.checks().query("check in ['coverage', 'type_i_error']") for each in (flags, limits)]
+    assert judged[0]["severity"].tolist() == ["info", "info"]  # far from the targets, but too few replicates to tell
+    assert judged[0]["message"].tolist() == judged[1]["message"].tolist()
 
 
 @pytest.mark.parametrize(

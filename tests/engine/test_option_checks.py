@@ -96,7 +96,7 @@ def test_options_at_odds_with_each_other_are_refused(given, conflict, message):
     ],
 )
 def test_a_target_is_read_in_any_spelling(written, target, side):
-    assert aim_of(normal_target("x", written)) == {"target": target, "side": side}
+    assert aim_of(normal_target("x", written), 0.05) == {"target": target, "side": side}
 
 
 @pytest.mark.parametrize("written", [True, np.inf, "1e999", "best", [1]])

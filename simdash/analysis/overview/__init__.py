@@ -1,142 +1,164 @@
-"""What a statistician would show first: a scorecard of the methods, and a few findings in plain sentences."""
+"""What a statistician would say first: each method's verdicts, the findings, and a conclusion."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
+from simdash.analysis.overview import sentences as say
 from simdash.analysis.overview.aspects import Aspect, aspects_of
-from simdash.analysis.overview.efficiency import efficiency_findings
-from simdash.analysis.overview.finding import Finding
-from simdash.analysis.overview.validity import validity_findings
-from simdash.common.rounding import decimals_for, range_text, with_mcse
-from simdash.common.wording import counted
+from simdash.analysis.overview.causes import by_cause
+from simdash.analysis.overview.claims import Contest, Gain, Miss, Part, Standing
+from simdash.analysis.overview.conclusion import Conclusion
+from simdash.analysis.overview.gains import contests_of
+from simdash.analysis.overview.misses import misses_of
+from simdash.analysis.overview.scope import Request, Scope
+from simdash.analysis.overview.scorecard import Column
+from simdash.common.wording import listed
+from simdash.engine.groups import Mask
 from simdash.engine.results import Results
 
 MOST_FINDINGS = 5
 
 
-@dataclass(frozen=True)
-class ScorecardEntry:
-    """One method on one aspect."""
-
-    aspect: Aspect
-    #: A cell of the method, which names it and its estimand.
-    cell: int
-    low: float
-    high: float
-    text: str
-    scenarios: int
-    #: None where there is no target, or no test of it.
-    off_target: int | None
-
-
 @dataclass(frozen=True, eq=False)
-class Story:
-    """The content of the overview: the scorecard's entries, the chief findings and the cautions."""
+class Finding:
+    """A claim with its sentences."""
 
-    aspects: list[Aspect]
-    entries: list[ScorecardEntry]
-    #: Those of validity first, and of each sort the largest first.
-    findings: list[Finding]
-    #: How many more there are.
-    unshown: int
-    cautions: list[str]
-    #: Whether anything could be tested against a target, and against another method.
-    has_targets: bool
-    has_rivals: bool
-    #: What each verdict starts with while a question on the reading is open.
-    mark: str = ""
+    claim: Miss | Gain
+    sentences: list[str]
+    headline: str
+
+    @property
+    def message(self) -> str:
+        """All its sentences as one text."""
+        return " ".join(self.sentences)
+
+    @property
+    def part(self) -> Part:
+        """The scenarios that it is about. For a gain, the mean is the paired difference over all that both have."""
+        claim = self.claim
+        return claim.part if isinstance(claim, Miss) else claim.overall
+
+    @property
+    def cell(self) -> int:
+        """A cell of the method that it is about."""
+        claim = self.claim
+        if isinstance(claim, Miss):
+            return claim.worst
+        return claim.cell if claim.ahead else int(claim.overall.cells[0])
+
+    @property
+    def factors(self) -> tuple[Hashable, ...]:
+        """Those that its plot should show, the most telling first."""
+        claim = self.claim
+        parts = [claim.part] if isinstance(claim, Miss) else [each for each in (claim.behind, claim.ahead) if each]
+        named = [claim.driver, *(name for part in parts for name in part.factors)]
+        return tuple(name for name in dict.fromkeys(named) if name in claim.aspect.results.cells.by)
+
+
+class Story:
+    """The content of the overview."""
+
+    def __init__(self, results: Results, request: Request) -> None:
+        self.scope = scope = Scope(results, request)
+        aspects = [aspect for aspect in aspects_of(results) if (aspect.among & scope.is_shown).any()]
+        found = misses_of(scope, aspects)
+        self.columns = [Column(scope, each, [miss for miss in found if miss.aspect is each]) for each in aspects]
+        self.misses = self._in_order(self._told_once(found, aspects))
+        of_size = [each for each in aspects if each.is_of_size]
+        self.contests: list[Contest] = contests_of(
+            scope, aspects, self._harmed(found, aspects), self._harmed(found, of_size)
+        )
+        filters = [f"Only {listed(scope.filters, most=99)}."] if scope.filters else []
+        self.cautions = filters + results.cautions(list(dict.fromkeys(aspect.key for aspect in aspects)))
+        #: What each verdict starts with while a question on the reading is open.
+        self.mark = "Provisional: " if results.provisional else ""
+
+    def _told_once(self, found: list[Miss], aspects: list[Aspect]) -> list[Miss]:
+        """A symptom goes with its cause, and what a method does alike for several estimands with the worst."""
+        rows: dict[int, list[Miss]] = {}
+        for miss in found:
+            rows.setdefault(miss.row, []).append(miss)
+        worst: dict[tuple[int, Aspect, int], Miss] = {}
+        for miss in sorted((each for own in rows.values() for each in by_cause(own, aspects)), key=_gravity):
+            worst.setdefault((miss.method, miss.aspect, miss.sign), miss)
+        return [replace(miss, alike=self._alike(miss)) for miss in worst.values()]
+
+    def _alike(self, miss: Miss) -> tuple[int, ...]:
+        scope, aspect = self.scope, miss.aspect
+        is_off = (aspect.is_off & ~aspect.is_negligible) | (~aspect.tested & (np.abs(aspect.size) >= 1))
+        is_alike = is_off & (miss.sign * aspect.miss > 0) & (scope.method == miss.method)
+        rows: set[int] = set(np.flatnonzero(scope.count(is_alike)).tolist())
+        (column,) = (each for each in self.columns if each.aspect is aspect)
+        rows |= {each.row for each in column.misses if (each.method, each.sign) == (miss.method, miss.sign)}
+        return tuple(sorted(rows - {miss.row}))
+
+    def _in_order(self, misses: list[Miss]) -> list[Miss]:
+        """Each method's worst fault comes before any method's second."""
+        turns: dict[int, int] = {}
+        ranked = []
+        for miss in sorted(misses, key=_gravity):
+            turns[miss.method] = turns.get(miss.method, -1) + 1
+            ranked.append((turns[miss.method], self.scope.precedence(miss.method), miss))
+        return [miss for *_, miss in sorted(ranked, key=lambda each: each[:2])]
+
+    def _harmed(self, found: list[Miss], aspects: list[Aspect]) -> Mask:
+        """The rows with a harmful miss on any of these aspects."""
+        is_harmed = np.zeros(len(self.scope.rows), dtype=bool)
+        is_harmed[[miss.row for miss in found if miss.is_harmful and miss.aspect in aspects]] = True
+        for aspect in (aspect for aspect in aspects if aspect.has_target):
+            for sign in (each for each in (-1, 1) if not aspect.is_harmless(each)):
+                is_harmed |= self.scope.count(aspect.is_off & (sign * aspect.size >= 1)) > 0
+        return is_harmed
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Those of validity come first, and those of the SE alone last. Gains take turns by their contest."""
+        turns: list[tuple[int, Gain]] = []
+        for contest in self.contests:
+            clear = [gain for gain in contest.gains if gain.is_clear]
+            turns += enumerate(sorted(clear, key=lambda gain: (gain.rival != self.scope.focus, gain.small)))
+        gains = [gain for _, gain in sorted(turns, key=lambda each: (each[0], -each[1].size))]
+        of_the_se = [miss for miss in self.misses if miss.aspect.is_of_the_se]
+        claims: list[Miss | Gain] = [*(miss for miss in self.misses if miss not in of_the_se), *gains, *of_the_se]
+        return list(map(self._told, claims))
+
+    def _told(self, claim: Miss | Gain) -> Finding:
+        if isinstance(claim, Miss):
+            (first, *rest), headline = say.miss_sentences(self.scope, claim), say.miss_headline(self.scope, claim)
+        else:
+            (first, *rest), headline = say.gain_sentences(self.scope, claim), say.gain_headline(self.scope, claim)
+        return Finding(claim, [self.mark + first, *rest], headline)
+
+    @cached_property
+    def conclusion(self) -> str:
+        """A few sentences."""
+        said = Conclusion(self.scope, self.columns, sorted(self.misses, key=_gravity), self.contests).sentences()
+        within = f"This covers only {listed(self.scope.filters, most=99)}." if self.scope.filters else ""
+        return self.mark + " ".join(filter(None, [*said, within]))
 
     @property
     def headline(self) -> str:
-        """The chief finding, or else what was looked for in vain."""
+        """One whole short sentence: the chief finding, or else what holds."""
         if self.findings:
-            return self.findings[0].brief
-        sought = []
-        if self.has_targets:
-            sought.append("miss a target")
-        if self.has_rivals:
-            sought.append("beat another")
-        if not sought:
-            return "Nothing could be judged: that takes MCSEs, and a target or a way to tell the better method."
-        untested = "" if self.has_targets else " No target could be tested."
-        return f"{self.mark}No method is shown to {' or '.join(sought)}, beyond Monte Carlo error.{untested}"
+            return self.mark + self.findings[0].headline
+        judged = [each for each in self.columns if each.has_verdicts and not each.aspect.is_failures]
+        judged = [each for each in judged if not each.aspect.is_of_the_se]
+        if not any(each.tested.any() for each in judged):
+            return f"{self.mark}No target could be tested; the overview says why."
+        if all((each.standing[each.applies > 0] == Standing.HOLDS).all() for each in judged):
+            return f"{self.mark}Every method is shown to meet its targets."
+        return f"{self.mark}No miss is shown, but not every target is shown to be met."
 
 
-def story_of(results: Results) -> Story:
-    """It is worked out once for the same results."""
-    return results.remembered("overview", lambda: _story(results))
+def _gravity(miss: Miss) -> tuple[bool, bool, float]:
+    """Harmful misses first, and of each sort the largest. Rounded, so that the unit of the results does not choose."""
+    return not miss.is_harmful, miss.aspect.is_of_the_se, -round(miss.gravest.size, 9)
 
 
-def _story(results: Results) -> Story:
-    cells, aspects = results.cells, aspects_of(results)
-    group = cells.combinations([*cells.estimand, *cells.method])[0]
-    members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
-    entries = [entry for own in members for aspect in aspects if (entry := _entry(results, aspect, own)) is not None]
-    invalid = validity_findings(results, aspects, members)
-    better, comparisons = efficiency_findings(results, aspects)
-    found = [*_largest_first(results, invalid), *_largest_first(results, better)]
-    cautions = results.cautions(list(dict.fromkeys(aspect.key for aspect in aspects)))
-    has_targets = any(each.off_target is not None and not each.aspect.is_failures for each in entries)
-    unshown = max(len(found) - MOST_FINDINGS, 0)
-    mark = "Provisional: " if results.provisional else ""
-    shown = [replace(each, brief=mark + each.brief) for each in found[:MOST_FINDINGS]]
-    return Story(aspects, entries, shown, unshown, cautions, has_targets, comparisons > 0, mark)
-
-
-def _largest_first(results: Results, found: list[Finding]) -> list[Finding]:
-    """What a method does alike for several estimands is told once."""
-    alike: dict[Any, list[Finding]] = {}
-    for each in sorted(found, key=lambda finding: -finding.size):
-        is_high = each.value > np.nan_to_num(results.targets(each.aspect.key)[each.cell])
-        alike.setdefault((results.cells.method_label(each.cell), each.aspect, is_high), []).append(each)
-    return [
-        replace(first, details=f"{first.details} It shows for {counted(len(others), 'other estimand')} too.".strip())
-        if others
-        else first
-        for first, *others in alike.values()
-    ]
-
-
-def _entry(results: Results, aspect: Aspect, own: Any) -> ScorecardEntry | None:
-    """The range of one aspect over a method's cells `own`; None if it applies to none of them."""
-    own = own[aspect.among[own]]
-    if not len(own):
-        return None
-    scores = results.score(aspect.key)
-    defined = own[~np.isnan(scores.value[own])]
-    if not len(defined):
-        return ScorecardEntry(aspect, own[0], np.nan, np.nan, "undefined", 0, None)
-    value, mcse = scores.value[defined], scores.mcse[defined]
-    decimals = int(np.median(decimals_for(value, mcse)))
-    if aspect.is_failures and not value.any():
-        text = "0"
-    elif len(defined) == 1:
-        text = with_mcse(value[0], mcse[0], decimals)
-    else:
-        text = range_text(value, decimals)
-    off = int(aspect.is_off[own].sum()) if aspect.tested[own].any() else None
-    return ScorecardEntry(aspect, own[0], value.min(), value.max(), text, len(defined), off)
-
-
-def scorecard_table(results: Results, story: Story) -> pd.DataFrame:
-    """A row for each method and aspect."""
-    entries = story.entries
-    columns: dict[str, Any] = {"criterion": [each.aspect.label for each in entries]}
-    columns |= {name: [getattr(each, name) for each in entries] for name in ("low", "high", "scenarios")}
-    columns["off_target"] = pd.array([each.off_target for each in entries], dtype="Int64")
-    return _beside_methods(results, [each.cell for each in entries], columns)
-
-
-def findings_table(results: Results, story: Story) -> pd.DataFrame:
-    """A row for each finding."""
-    names = ("message", "criterion", "region", "scenarios", "value", "mcse", "driver", "small")
-    columns = {name: [getattr(each, name) for each in story.findings] for name in names}
-    return _beside_methods(results, [each.cell for each in story.findings], columns)
-
-
-def _beside_methods(results: Results, cells: list[int], columns: dict[str, Any]) -> pd.DataFrame:
-    named = results.cells.take(np.array(cells, dtype=np.intp), without=results.cells.by)
-    return named.frame(columns, reserved=["plot"])
+def story_of(results: Results, request: Request | None = None) -> Story:
+    """It is worked out once for the same results and request."""
+    request = request or Request()
+    return results.remembered(("overview", request), lambda: Story(results, request))

@@ -1,6 +1,6 @@
 """Where in the design something happens, in words: a scan over regions such as "tau ≥ 0.15 and studies ≤ 5"."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from simdash.engine.groups import Floats, Ints, Mask
 _MOST_CUTS, _MOST_LEVELS, _MOST_CONDITIONS = 12, 20, 3
 # Beyond this many MCSEs a cell counts no more, so that a region takes in all that is off and not just the worst.
 _SURELY_OFF = 4.0
+_PRICE_OF_A_CONDITION = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +28,10 @@ class Region:
 class Regions:
     """The regions that up to three conditions on the factors mark out among some cells."""
 
-    def __init__(self, cells: Cells, own: Ints) -> None:
-        self._cells, self._own = cells, own
-        self._conditions = [condition for name in cells.by for condition in self._conditions_on(name)]
+    def __init__(self, cells: Cells, own: Ints, names: Sequence[Hashable] | None = None) -> None:
+        """By default the conditions are on the design factors."""
+        self._cells, self._own, self._names = cells, own, cells.by if names is None else names
+        self._conditions = [condition for name in self._names for condition in self._conditions_on(name)]
         self._holds = np.array([each.holds for each in self._conditions], dtype=np.float64).reshape(-1, len(own))
 
     @property
@@ -72,6 +74,18 @@ class Regions:
         def merit(total: Floats, count: Floats, conditions: int) -> Floats:
             return np.maximum(total, 0) ** 2 / np.maximum(2 * count, 1) - conditions * penalty
 
+        return self._search(z, merit, np.arange(len(holds)))
+
+    def around(self, position: int, weights: Floats) -> Region:
+        """Of the regions that hold this cell, the one with the most weight. A condition must earn its place."""
+
+        def merit(total: Floats, count: Floats, conditions: int) -> Floats:
+            return total - conditions * _PRICE_OF_A_CONDITION
+
+        return self._search(np.nan_to_num(weights), merit, np.flatnonzero(self._holds[:, position]))
+
+    def _search(self, z: Floats, merit: Callable[[Floats, Floats, int], Floats], allowed: Ints) -> Region:
+        holds = self._holds[allowed]
         candidates: list[tuple[float, tuple[int, ...]]] = [(float(merit(z.sum(), np.float64(len(z)), 0)), ())]  # type: ignore[arg-type]
         if len(holds):
             singles, pairs = merit(holds @ z, holds.sum(axis=1), 1), merit((holds * z) @ holds.T, holds @ holds.T, 2)
@@ -80,7 +94,8 @@ class Regions:
             triples = merit(holds @ (both * z), holds @ both, _MOST_CONDITIONS)
             candidates.append((singles.max(), (int(singles.argmax()),)))
             candidates += [(pairs.max(), (first, second)), (triples.max(), (first, second, int(triples.argmax())))]
-        chosen = [self._conditions[number] for number in sorted(max(candidates, key=lambda each: each[0])[1])]
+        best = max(candidates, key=lambda each: each[0])[1]
+        chosen = [self._conditions[allowed[number]] for number in sorted(best)]
         within = np.logical_and.reduce([np.ones(len(z), dtype=bool), *(each.holds for each in chosen)])
         factors = tuple(dict.fromkeys(name for each in chosen for name in each.factors))
         return Region(within, factors, " and ".join(self._words_on(name, chosen) for name in factors))
@@ -96,7 +111,7 @@ class Regions:
     def only(self, position: int) -> Region:
         """One of the cells by itself."""
         factors = tuple(dict.fromkeys(name for each in self._conditions for name in each.factors))
-        words = self._cells.describe(self._own[position], self._cells.take(self._own).varying(self._cells.by), " and ")
+        words = self._cells.describe(self._own[position], self._cells.take(self._own).varying(self._names), " and ")
         return Region(np.arange(len(self._own)) == position, factors, words)
 
     def driver(self, value: Floats, mcse: Floats) -> Hashable:

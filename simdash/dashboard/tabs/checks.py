@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from simdash.analysis.checks import CheckResult, run_checks
+from simdash.analysis.checks import CheckResult, checks_of_the_run, warnings_among
 from simdash.analysis.missing_rules import sensitivity
+from simdash.common.wording import counted
 from simdash.dashboard.fields import Text, button
 from simdash.dashboard.session import Session
 from simdash.dashboard.tabs.parts import TablePart
@@ -27,9 +28,10 @@ class ChecksTab(Tab):
         super().__init__(session)
         self.found, self.skipped, self.passed = pn.Column(sizing_mode="stretch_width"), Text("notes"), Text("notes")
         self.rules = TablePart(session, "The rules for failed replicates, side by side", "missing_rules.csv")
-        self.headings = [Text("subheading") for _ in range(3)]
-        first, second, third = (heading.widget for heading in self.headings)
-        parts = [first, self.found, self.rules.widget, second, self.skipped.widget, third, self.passed.widget]
+        self.remarks, self.headings = pn.Column(sizing_mode="stretch_width"), [Text("subheading") for _ in range(4)]
+        first, second, third, fourth = (heading.widget for heading in self.headings)
+        parts = [first, self.found, self.rules.widget, second, self.remarks]
+        parts += [third, self.skipped.widget, fourth, self.passed.widget]
         self.layout = pn.Column(*parts, sizing_mode="stretch_width")
         self._shown: list[CheckResult] = []
 
@@ -41,7 +43,7 @@ class ChecksTab(Tab):
         if results.settings and results.score("failure_rate").value.any():
             table = sensitivity(results).table(as_text=True).sort_values("matters", ascending=False, kind="stable")
             rules = table, table.index.to_numpy() % len(results.cells)
-        return run_checks(results), rules
+        return checks_of_the_run(results), rules
 
     def show(self, state: State) -> None:
         found, rules = state.content
@@ -49,18 +51,23 @@ class ChecksTab(Tab):
         self.rules.show(state, rules, "Value (MCSE) under each rule. Those that the rule changes come first.")
         if found is self._shown:
             return
-        self._shown, notable = found, [finding for finding in found if finding.severity in _LOOKS]
+        self._shown, notable = found, warnings_among(found)
+        remarks = [finding for finding in found if finding.severity == "info"]
         skipped, passed = (
             [each.message for each in found if each.severity == severity] for severity in ("skipped", "ok")
         )
         titles = [
-            "Findings, worst first" if notable else "Nothing was found",
+            f"{counted(len(notable), 'warning')} about the run, worst first"
+            if notable
+            else "No warnings about the run",
+            "Worth knowing" if remarks else "",
             "Could not be checked" if skipped else "",
             "Passed" if passed else "",
         ]
         for heading, title in zip(self.headings, titles, strict=True):
             heading.show(title)
         self.found.objects = [self._row(finding) for finding in notable]
+        self.remarks.objects = [self._row(finding) for finding in remarks]
         self.skipped.show(*skipped)
         self.passed.show(*passed)
 

@@ -19,7 +19,7 @@ from simdash.dashboard.session import Session
 from simdash.dashboard.tabs.parts import Part, PlotPart, TablePart, attempt, drawn, plain_view
 from simdash.dashboard.tabs.tab import Tab
 from simdash.engine.results import Results
-from simdash.export.overview_html import matchups_html
+from simdash.export.matchups_html import matchups_html
 from simdash.plots.facets import Room
 from simdash.plots.kinds import KINDS
 from simdash.plots.overview_views import bout_view

@@ -72,7 +72,7 @@ class TableTab(Tab):
         assert state.results is not None and state.view is not None
         table = state.choices.table
         made = pivot(state.results, state.view.criteria, table, state.view.where)
-        sentence = methods_text(state.results, made.keys)
+        sentence = methods_text(made.results, made.keys, made.filters)
         if table.tidy:
             shown = in_words(made.rounded_tidy(MOST_ROWS), state.results.cells.column_names.values())
             return _Content(made, shown, range(shown.shape[1] - 5, shown.shape[1]), len(made.tidy), sentence)

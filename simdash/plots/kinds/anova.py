@@ -25,7 +25,7 @@ def fitted(results: Results, view: View) -> Anova:
 def draw(results: Results, view: View, room: Room) -> Scene:
     """A bar of η² for each of the largest terms, for the residual and for Monte Carlo noise."""
     fit = fitted(results, view)
-    terms, residual = fit.table.iloc[:-1].head(_MOST_TERMS), fit.table.iloc[-1]
+    terms, residual = fit.table.iloc[:-1].dropna(subset="eta_sq").head(_MOST_TERMS), fit.table.iloc[-1]
     bars = [(term, share, ALONE_COLOR) for term, share in zip(terms["term"], terms["eta_sq"], strict=True)]
     bars.append(("residual", residual["eta_sq"], HIT_COLOR))
     if has_noise := not np.isnan(fit.noise_share):

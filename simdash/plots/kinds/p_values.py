@@ -32,7 +32,7 @@ def draw(results: Results, view: View, room: Room) -> Scene:
                     share.repeat(2)[:-1],
                     **views.series.line(cell) | {"line_color": views.color(cell)},
                 )
-                sizes.append(len(own))
+                sizes.append(own.sample.groups.replicates.size)
         if sizes:
             low, high = (binom.ppf(chance, min(sizes), at[::4]) / min(sizes) for chance in (tail, 1 - tail))
             panel.ribbon(at[::4], low, high, fill_alpha=0.25)
@@ -41,4 +41,5 @@ def draw(results: Results, view: View, room: Room) -> Scene:
         views.series.legends("solid", markers=False),
         f"Cumulative distribution of the p-values{source}, at {_STEPS} steps",
         f"under the null it follows the diagonal, within the pointwise {100 * results.mc_level:g}% Monte Carlo band",
+        "the band is the widest that the rows of a replicate can make it" if results.is_nested else "",
     )
