@@ -46,8 +46,13 @@ def gallery():
 def dashboard():
     with panel_serve() as server, chromium() as browser:
         visitor = Visitor(browser, f"{server.url}/app", 1280, 800)
-        visitor.page.locator(".headline").get_by_text("Type I error").wait_for()
+        visitor.page.locator(".headline").get_by_text("coverage is too low").wait_for()
         visitor.screenshot(PICTURES / "dashboard.png")
+        visitor.press("Overview")
+        visitor.sees("Findings")
+        visitor.screenshot(PICTURES / "overview.png")
+        shrink(PICTURES / "overview.png")
+        visitor.press("Plot")
         visitor.page.set_viewport_size({"width": 1600, "height": 900})
         visitor.page.wait_for_timeout(2000)
         points = visitor.marks("Scatter")[5]

@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.special import ndtri, stdtr
 
-from simdash.analysis.off_target import binomial_tails
+from simdash.analysis.off_target import MOST_SHRINKING, binomial_tails, without_skew
 from simdash.engine.groups import Floats, Mask
+from simdash.engine.influence import skewness
 from simdash.engine.results import Results
 from simdash.engine.targets import AT_LEAST, AT_MOST
 
@@ -73,8 +74,10 @@ def shown_within(results: Results, key: str, margin: Floats) -> Mask:
     scores, target, side = results.score(key), results.targets(key), results.sides(key)
     freedom = np.where(np.isnan(scores.replicates), np.inf, np.maximum(scores.replicates - 1, 1))
     with np.errstate(all="ignore"):
-        above_low = stdtr(freedom, (target - margin - scores.value) / scores.mcse)
-        below_high = stdtr(freedom, (scores.value - target - margin) / scores.mcse)
+        from_low, from_high = ((scores.value - end) / scores.mcse for end in (target - margin, target + margin))
+        if not results.criteria[key].is_rate:
+            from_low, from_high = _despite_skew(results, key, from_low, from_high)
+        above_low, below_high = stdtr(freedom, -from_low), stdtr(freedom, from_high)
         if results.criteria[key].is_rate:
             exact_low = np.where(target - margin <= 0, 0, binomial_tails(scores, target - margin)[1])
             exact_high = np.where(target + margin >= 1, 0, binomial_tails(scores, target + margin)[0])
@@ -84,6 +87,15 @@ def shown_within(results: Results, key: str, margin: Floats) -> Mask:
     is_exact = (scores.value == target) & (scores.mcse == 0) & (margin == 0)
     passes_low, passes_high = above_low < FALSE_HOLD_RATE, below_high < FALSE_HOLD_RATE
     return is_exact | ((passes_low | (side == AT_MOST)) & (passes_high | (side == AT_LEAST)) & ~np.isnan(target))
+
+
+def _despite_skew(results: Results, key: str, from_low: Floats, from_high: Floats) -> tuple[Floats, Floats]:
+    """The two values of t, each corrected for skewness where that weakens it. A run may have missed a long tail."""
+    critical, nearer = -ndtri(FALSE_HOLD_RATE), np.fmin(from_low, -from_high)
+    in_doubt = (nearer > critical) & (nearer < MOST_SHRINKING * critical)
+    skew = skewness(results, key, in_doubt)
+    low, high = np.fmin(from_low, without_skew(from_low, skew)), np.fmax(from_high, without_skew(from_high, skew))
+    return np.where(in_doubt, low, from_low), np.where(in_doubt, high, from_high)
 
 
 def replicates_to_hold(results: Results, key: str, margin: Floats, scenarios: Floats) -> Floats:

@@ -15,6 +15,8 @@ from simdash.engine.targets import AT_LEAST, AT_MOST
 FALSE_ALARM_RATE = 0.01
 # A sample whose mean is far off has missed the long tail, and so understates the skewness by about this much.
 _UNSEEN_SKEW = 2.0
+#: No skewness shrinks t by more than this factor, unless it ends below 1.
+MOST_SHRINKING = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +95,7 @@ def _studentized(results: Results, key: str) -> tuple[Floats, Floats]:
 def _off_despite_skew(results: Results, key: str, is_off: Mask, bound: float) -> Mask:
     """Those of the cells that are still off once t is corrected for skewness."""
     t, df = _studentized(results, key)
-    # No skewness shrinks t to less than a quarter, unless it ends below 1.
-    in_doubt = is_off & (2 * stdtr(df, -np.abs(t) / 4) >= bound)
+    in_doubt = is_off & (2 * stdtr(df, -np.abs(t) / MOST_SHRINKING) >= bound)
     corrected = without_skew(t, skewness(results, key, in_doubt))
     return is_off & (~in_doubt | (2 * stdtr(df, -np.abs(corrected)) < bound))
 

@@ -83,7 +83,7 @@ def _picture(story: Story, link: Link) -> str:
         rows = np.sort(np.argsort(-misses, kind="stable")[:_MOST_ROWS])
         cut = f'<p class="about">The {_MOST_ROWS} of {len(scope.rows):,} rows with the most misses are shown.</p>'
     body = []
-    precedence = list(map(scope.precedence, scope.method[scope.first[rows]].tolist()))
+    precedence = np.array([scope.precedence(method) for method in scope.method[scope.first[rows]].tolist()])
     for row in rows[np.lexsort((precedence, scope.estimand[scope.first[rows]]))].tolist():
         role = "<small>benchmark</small>" if scope.method[scope.first[row]] in scope.benchmarks else ""
         entries = (_entry(story, at, row, link) for at in range(len(story.columns)))

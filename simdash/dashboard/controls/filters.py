@@ -17,7 +17,7 @@ class FiltersSection(ViewSection):
     folded = True
 
     def applies(self, state: State) -> bool:
-        is_filtered = state.choices.tab not in ("overview", "checks", "replicates", "data")
+        is_filtered = state.choices.tab not in ("checks", "replicates", "data")
         return super().applies(state) and is_filtered and bool(self.results.cells.varying(self.results.cells.factors))
 
     def build(self) -> Sequence[Any]:
