@@ -394,7 +394,7 @@ class Summary:
         ((1, 2), 1)
         """
         from simdash.plots.drawing import draw
-        from simdash.plots.plotting import as_layout
+        from simdash.plots.holoviews.plotting import as_layout
 
         room = Room(checked_count("width", width, 200), checked_count("height", height, 150))
         return as_layout(partial(draw, self._results, View.of(criteria=criteria, kind=kind, **view)), room)

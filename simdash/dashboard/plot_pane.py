@@ -7,7 +7,7 @@ import param
 from panel.pane.base import Pane
 
 from simdash.engine.groups import Ints
-from simdash.plots.bokeh.live import LiveGrid
+from simdash.plots.holoviews.live import LiveGrid
 from simdash.plots.scene import Scene
 
 

@@ -44,7 +44,7 @@ def save(
     >>> simdash.save(summary.plot("coverage"), "coverage.pdf", width=6, height=4).name
     'coverage.pdf'
     """
-    from simdash.plots.matplotlib.restyled import Restyled
+    from simdash.plots.holoviews.restyled import Restyled
 
     extension, drawing = format_of(path, FIGURE_FORMATS), Restyled(plot)
     return write_whole(path, figure_bytes(drawing.scene, extension, width, height, dpi, caption, drawing.paint))

@@ -29,9 +29,9 @@ from simdash.export.methods_text import methods_text
 from simdash.export.pivot import pivot
 from simdash.export.spreadsheets import csv_bytes
 from simdash.export.table_view import TableView
-from simdash.plots.bokeh import look
-from simdash.plots.bokeh.live import LiveGrid
 from simdash.plots.drawing import draw
+from simdash.plots.holoviews import bokeh_look as look
+from simdash.plots.holoviews.live import LiveGrid
 from simdash.plots.view import View
 
 _MOST_PAGES, _MOST_ROWS = 4, 500

@@ -11,8 +11,8 @@ import pytest
 
 import simdash
 from simdash.guessing.profile.table import Table
-from simdash.plots.bokeh.live import LiveGrid
 from simdash.plots.drawing import draw
+from simdash.plots.holoviews.live import LiveGrid
 from simdash.workflow.pipeline import advance
 from simdash.workflow.saved_views import as_json, parse_saved
 from tests.dashboard.user import PYTHON, User, label_of

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import simdash
-from simdash.plots.bokeh.live import LiveGrid
+from simdash.plots.holoviews.live import LiveGrid
 from simdash.plots.kinds import LISTED
 from tests.parity.comparing import summary_of_case
 from tests.studies import ALL_ROLES, panels, scene, study

@@ -13,7 +13,7 @@ from matplotlib.colors import to_hex
 from matplotlib.text import Text
 
 import simdash
-from simdash.plots.bokeh.live import LiveGrid
+from simdash.plots.holoviews.live import LiveGrid
 from simdash.plots.kinds import KINDS
 from tests.plots.drawn import figures_of, frame_of, marks_of
 from tests.studies import ALL_ROLES, scene, study
@@ -238,7 +238,7 @@ def paper_marks(axes):
 
 @pytest.mark.parametrize("kind", [*MAIN, "forest", "distribution", "ranking"])
 def test_a_restyled_plot_keeps_its_marks_on_paper(summary, monkeypatch, kind):
-    from simdash.plots.matplotlib import rendering
+    from simdash.plots.holoviews import with_matplotlib as rendering
 
     monkeypatch.setattr(rendering, "room_for", lambda *size: simdash.plots.facets.Room())
     plot = summary.plot("coverage", kind=kind, where={"n": 20})

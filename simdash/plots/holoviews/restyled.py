@@ -10,15 +10,15 @@ from matplotlib.axes import Axes
 
 from simdash.common.wording import listed
 from simdash.errors import SimdashError, SimdashWarning
-from simdash.plots import frames
-from simdash.plots.elements import is_own
 from simdash.plots.facets import Room
-from simdash.plots.frames import Frame, Place
-from simdash.plots.matplotlib.element_marks import add_marks, is_readable
+from simdash.plots.holoviews import frames
+from simdash.plots.holoviews.element_marks import add_marks, is_readable
+from simdash.plots.holoviews.elements import is_own
+from simdash.plots.holoviews.file_options import OF_THE_AXES, OF_THE_SCREEN, for_matplotlib, options_of
+from simdash.plots.holoviews.frames import Frame, Place
+from simdash.plots.holoviews.recoloring import recolored
 from simdash.plots.matplotlib.figure import dress
 from simdash.plots.matplotlib.marks import FONT_POINTS, draw_marks
-from simdash.plots.matplotlib.options import OF_THE_AXES, OF_THE_SCREEN, for_matplotlib, options_of
-from simdash.plots.recoloring import recolored
 from simdash.plots.scene import LAYERS, Axis, Panel, Scene
 
 _LABEL_PIXELS = 90

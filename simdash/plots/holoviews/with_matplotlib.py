@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from simdash.errors import SimdashError
-from simdash.plots.elements import BoxWhisker, HeatMap, NdOverlay
 from simdash.plots.facets import Room
-from simdash.plots.frames import Frame
-from simdash.plots.layout import Layout, Overlay
+from simdash.plots.holoviews.elements import BoxWhisker, HeatMap, NdOverlay
+from simdash.plots.holoviews.frames import Frame
+from simdash.plots.holoviews.layout import Layout, Overlay
+from simdash.plots.holoviews.restyled import Restyled
 from simdash.plots.matplotlib.figure import as_figure, legend_handle, paper_style, room_for
-from simdash.plots.matplotlib.restyled import Restyled
 
 _INCHES, _PANEL_INCHES = 9.0, 5.0
 _CELL = Room(400, 400)

@@ -12,7 +12,7 @@ import holoviews as hv
 from holoviews.core.layout import Layoutable
 from holoviews.core.overlay import Overlayable
 
-from simdash.plots.layout import Layout, Overlay
+from simdash.plots.holoviews.layout import Layout, Overlay
 
 
 def register() -> None:

@@ -7,8 +7,8 @@ import holoviews as hv
 import numpy as np
 from matplotlib.colors import to_hex, to_rgba
 
-from simdash.plots.elements import MARK, BoxWhisker, HeatMap
-from simdash.plots.matplotlib.options import OF_THE_AXES, OF_THE_SCREEN, look, options_of
+from simdash.plots.holoviews.elements import MARK, BoxWhisker, HeatMap
+from simdash.plots.holoviews.file_options import OF_THE_AXES, OF_THE_SCREEN, look, options_of
 from simdash.plots.scene import LAYERS, Panel
 
 _LAYER_OF = {

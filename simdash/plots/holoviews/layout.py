@@ -12,7 +12,7 @@ import pandas as pd
 import panel as pn
 
 from simdash.notebook import display
-from simdash.plots.frames import Frame, joined, place_in
+from simdash.plots.holoviews.frames import Frame, joined, place_in
 from simdash.plots.scene import Axis, Scene
 
 _USUAL_COLUMNS = 4

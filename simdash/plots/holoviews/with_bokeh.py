@@ -11,12 +11,12 @@ from bokeh import models
 from holoviews.plotting import bokeh as plots
 
 from simdash.errors import SimdashWarning
-from simdash.plots import frames
-from simdash.plots.bokeh import look
-from simdash.plots.elements import MARK, BoxWhisker, HeatMap, NdOverlay, is_own
-from simdash.plots.frames import Frame
-from simdash.plots.layout import Layout, Overlay
-from simdash.plots.recoloring import color_map_of, recolored
+from simdash.plots.holoviews import bokeh_look as look
+from simdash.plots.holoviews import frames
+from simdash.plots.holoviews.elements import MARK, BoxWhisker, HeatMap, NdOverlay, is_own
+from simdash.plots.holoviews.frames import Frame
+from simdash.plots.holoviews.layout import Layout, Overlay
+from simdash.plots.holoviews.recoloring import color_map_of, recolored
 from simdash.plots.scene import MEDIAN_PIXELS, Key, Panel, Scene
 
 # Of two panels laid over each other, the lower one frames the figure.

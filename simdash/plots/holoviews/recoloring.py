@@ -10,8 +10,8 @@ from holoviews.plotting.util import process_cmap
 from matplotlib.colors import to_hex
 
 from simdash.plots import palette
-from simdash.plots.elements import MARK, HeatMap, is_own
-from simdash.plots.frames import Frame, place_in
+from simdash.plots.holoviews.elements import MARK, HeatMap, is_own
+from simdash.plots.holoviews.frames import Frame, place_in
 from simdash.plots.scene import INK, Legend
 
 

@@ -4,19 +4,17 @@ from collections.abc import Callable
 
 import holoviews as hv
 
-from simdash.plots import composing
-from simdash.plots.bokeh import look
-from simdash.plots.bokeh import rendering as bokeh_rendering
-from simdash.plots.elements import elements_of
 from simdash.plots.facets import Room
-from simdash.plots.frames import Frame, Place, fingerprint
-from simdash.plots.layout import Layout, Overlay
-from simdash.plots.matplotlib import rendering as matplotlib_rendering
+from simdash.plots.holoviews import bokeh_look as look
+from simdash.plots.holoviews import composing, with_bokeh, with_matplotlib
+from simdash.plots.holoviews.elements import elements_of
+from simdash.plots.holoviews.frames import Frame, Place, fingerprint
+from simdash.plots.holoviews.layout import Layout, Overlay
 from simdash.plots.scene import Scene
 
 composing.register()
-bokeh_rendering.register()
-matplotlib_rendering.register()
+with_bokeh.register()
+with_matplotlib.register()
 hv.Store.set_current_backend(hv.Store.current_backend)  # which makes hv.opts.Curve and the like, as hv.extension would
 
 

@@ -28,7 +28,7 @@ from bokeh.models import (
     UnionRenderers,
 )
 
-from simdash.plots.bokeh import look
+from simdash.plots.holoviews import bokeh_look as look
 from simdash.plots.scene import LAYERS, Axis, Columns, Panel, Scene
 from simdash.plots.text import FONT_PIXELS
 
