@@ -53,6 +53,7 @@ nav:
       - references.md
   - Reference and API:
       - dashboard.md
+      - notebooks.md
       - input-files.md
       - preparing.md
       - exporting.md
