@@ -7,9 +7,9 @@ from typing import Any
 
 import panel as pn
 import param
-from panel.custom import JSComponent
 
 from simdash.notebook.display import TAG
+from simdash.private_names.panel import Messenger
 
 _BEAT_MILLISECONDS = 1000
 
@@ -26,7 +26,7 @@ class Greeting:
     was_lost: bool = False
 
 
-class ConnectionWatch(JSComponent):
+class ConnectionWatch(Messenger):
     """The server beats once a second. The beats show a connection that has died without closing."""
 
     #: Whether the page loads itself again. A page with a user's own parts does not, since they would lose their state.
@@ -44,11 +44,11 @@ class ConnectionWatch(JSComponent):
         self.on_greeting: Callable[[Greeting], str] = lambda greeting: ""
         self._is_greeted = False
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def receive(self, message: dict[str, Any]) -> None:
         if self._is_greeted:
             return
         self._is_greeted = True
-        pn.state.curdoc.add_periodic_callback(lambda: self._send_msg({}), _BEAT_MILLISECONDS)
+        pn.state.curdoc.add_periodic_callback(lambda: self.send({}), _BEAT_MILLISECONDS)
         ticket, view = (str(message.get(name) or "") for name in ("ticket", "view"))
         greeting = Greeting(ticket, view, bool(message.get("is_same_page")), bool(message.get("was_lost")))
-        self._send_msg({"news": self.on_greeting(greeting)})
+        self.send({"news": self.on_greeting(greeting)})

@@ -13,6 +13,7 @@ from simdash.dashboard.fields import Text
 from simdash.dashboard.session import Session
 from simdash.dashboard.threads import while_wanted
 from simdash.errors import SimdashError
+from simdash.private_names.panel import OptionalDownload
 
 MOST_ROWS, _MOST_COLUMNS = 5_000, 120
 _OPEN = '<button style="font: inherit; cursor: pointer; padding: 0 6px">Open</button>'
@@ -129,10 +130,4 @@ def download(label: str, filename: str, make: Callable[[], bytes], session: Sess
             return None
         return None if made is None else BytesIO(made)
 
-    return _Download(label=label, filename=filename, callback=content, margin=(3, 4))
-
-
-class _Download(pn.widgets.FileDownload):
-    def _sync_data(self, fileobj: Any) -> None:
-        if fileobj is not None:
-            super()._sync_data(fileobj)
+    return OptionalDownload(label=label, filename=filename, callback=content, margin=(3, 4))

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import param
-from panel.custom import JSComponent
+
+from simdash.private_names.panel import Messenger
 
 _CSS = """
 .chips { display: flex; flex-wrap: wrap; gap: 4px; min-height: 24px }
@@ -16,7 +17,7 @@ button:hover { background: #dcecf7 } .all { background: none; border-color: tran
 """
 
 
-class Gestures(JSComponent):
+class Gestures(Messenger):
     """It listens to the plot that stands below its holder. `workflow/gestures.py` says what each gesture does."""
 
     chips = param.List(default=[], item_type=str)
@@ -28,5 +29,5 @@ class Gestures(JSComponent):
         super().__init__(sizing_mode="stretch_width", margin=(0, 4))
         self._on_gesture = on_gesture
 
-    def _handle_msg(self, gesture: dict[str, Any]) -> None:
+    def receive(self, gesture: dict[str, Any]) -> None:
         self._on_gesture(gesture)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 import param
-from panel.custom import JSComponent
 
 from simdash.export.overview_html import CSS
+from simdash.private_names.panel import Messenger
 
 _CSS = """
 [data-link] { color: #005a8e; cursor: pointer } [data-link]:hover { text-decoration: underline }
@@ -22,7 +22,7 @@ def link(markup: str, sort: str, number: int) -> str:
     return f'<span role="button" tabindex="0" data-link="{sort},{number}">{markup}</span>'
 
 
-class Links(JSComponent):
+class Links(Messenger):
     """Users' text must be escaped in `html`. A click gives the sort and the number of the `link`."""
 
     html = param.String(default="")
@@ -47,6 +47,6 @@ class Links(JSComponent):
         super().__init__(sizing_mode="stretch_width", margin=(2, 4), **params)
         self._on_click = on_click
 
-    def _handle_msg(self, address: str) -> None:
+    def receive(self, address: str) -> None:
         sort, _, number = address.partition(",")
         self._on_click(sort, int(number))

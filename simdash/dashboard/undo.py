@@ -3,9 +3,9 @@
 from typing import ClassVar
 
 import param
-from panel.custom import JSComponent
 
 from simdash.dashboard.session import Session
+from simdash.private_names.panel import Messenger
 
 _CSS = """
 div { position: absolute; right: 0; z-index: 1; display: flex; gap: 4px }
@@ -15,7 +15,7 @@ button[aria-disabled="true"] { color: #999; cursor: default }
 """
 
 
-class Undo(JSComponent):
+class Undo(Messenger):
     """Out of sight until there is a change. The keys work only on a page of our own, since a notebook has its own."""
 
     can_move = param.List(default=[False, False])
@@ -55,5 +55,5 @@ class Undo(JSComponent):
         """Enable each button if the history has a step in its direction."""
         self.can_move = [self._session.history.can_move(steps) for steps in (-1, 1)]
 
-    def _handle_msg(self, steps: int) -> None:
+    def receive(self, steps: int) -> None:
         self._session.travel(1 if steps > 0 else -1)

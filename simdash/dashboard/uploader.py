@@ -11,10 +11,10 @@ from typing import Any, ClassVar
 from weakref import WeakSet
 
 import param
-from panel.custom import JSComponent
 
 from simdash import limits
 from simdash.errors import SimdashError
+from simdash.private_names.panel import Messenger
 from simdash.reading import Upload
 
 # An upload that has stood still this long gives up its room to others.
@@ -30,7 +30,7 @@ progress { width: 100% }
 """
 
 
-class Uploader(JSComponent):
+class Uploader(Messenger):
     """Receives files from the browser in pieces, within the limits on size, and gives them whole to `on_files`."""
 
     piece_size = param.Integer(default=3_000_000)
@@ -50,13 +50,13 @@ class Uploader(JSComponent):
         self._received = self._announced = 0
         self._last_heard, self._was_dropped = 0.0, False
 
-    def _handle_msg(self, message: dict[str, Any]) -> None:
+    def receive(self, message: dict[str, Any]) -> None:
         try:
             accepted = self._take(message)
         except SimdashError as error:
             self._files, accepted = [], False
             self._on_error(str(error))
-        self._send_msg({"id": message.get("id"), "accepted": accepted})
+        self.send({"id": message.get("id"), "accepted": accepted})
 
     def _take(self, message: dict[str, Any]) -> bool:
         """Whether the browser should go on."""

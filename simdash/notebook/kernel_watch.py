@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from panel.custom import JSComponent
-
 from simdash.notebook.scripts import own_code
+from simdash.private_names.panel import Messenger
 
 
-class KernelWatch(JSComponent):
+class KernelWatch(Messenger):
     """Goes just above what it watches. It asks the kernel whenever the pointer or the keyboard arrives.
 
     A page that was reloaded shows the output as it was first drawn, and not as it is now. So only the page that
@@ -20,6 +19,6 @@ class KernelWatch(JSComponent):
         super().__init__(margin=0, sizing_mode="stretch_width", **params)
         self._page: str | None = None
 
-    def _handle_msg(self, page: str) -> None:
+    def receive(self, page: str) -> None:
         self._page = self._page or page
-        self._send_msg({"page": self._page})
+        self.send({"page": self._page})
