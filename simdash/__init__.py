@@ -11,9 +11,10 @@ from simdash.errors import Question, SimdashError, SimdashWarning
 if TYPE_CHECKING:
     from simdash.analysis.planning import replicates_for_bias, replicates_for_rate
     from simdash.api.guessed_keywords import guess, to_long
+    from simdash.api.overview import Overview
     from simdash.api.summarizing import from_summary, summarize
     from simdash.api.summary import Summary
-    from simdash.dashboard.app import explore
+    from simdash.dashboard.exploring import explore
     from simdash.engine.catalogue import criteria
     from simdash.export.figures import save
     from simdash.reading import read
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     __version__: str
 
 __all__ = [
+    "Overview",
     "Question",
     "SimdashError",
     "SimdashWarning",
@@ -49,11 +51,12 @@ __all__ = [
 
 # Loaded on first use: the drawing libraries take seconds to import.
 _HOMES = {
+    "Overview": "api.overview",
     "Summary": "api.summary",
     "criteria": "engine.catalogue",
     "example": "simulation.examples",
     "examples": "simulation.examples",
-    "explore": "dashboard.app",
+    "explore": "dashboard.exploring",
     "from_summary": "api.summarizing",
     "guess": "api.guessed_keywords",
     "load": "workflow.loading",

@@ -1,4 +1,4 @@
-"""The panel that opens beside the plot when a mark is clicked."""
+"""The panel that opens when a mark is clicked: beside the plot, or below it on a narrow page."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,6 +10,8 @@ from simdash.dashboard.controls.plot_options import PlotOptions, show_kinds
 from simdash.dashboard.data_grid import Grid, download
 from simdash.dashboard.drill_down import DrillDown
 from simdash.dashboard.fields import Pick, Text, button, flow
+from simdash.dashboard.into_sight import IntoSight
+from simdash.dashboard.page_layout import if_narrow
 from simdash.dashboard.plot_pane import PlotPane
 from simdash.dashboard.session import Session
 from simdash.dashboard.tabs.plot import Pager
@@ -17,7 +19,14 @@ from simdash.export.spreadsheets import csv_bytes
 from simdash.plots.kinds import KINDS, LISTED
 from simdash.workflow.state import State
 
-_STAYS_IN_SIGHT = {"position": "sticky", "top": "0", "max-height": "calc(100vh - 30px)", "overflow-y": "auto"}
+_CSS = """
+:host { flex: 1 1 380px !important; min-width: 0; border-left: 1px solid #ccc; padding-left: 8px;
+        position: sticky !important; top: 0; max-height: calc(100vh - 30px); overflow-y: auto }
+:host(:focus-visible) { outline: 2px solid #0072b2; outline-offset: -2px }
+""" + if_narrow("""
+:host { flex-basis: 100% !important; border-left: 0; border-top: 1px solid #ccc; padding: 4px;
+        position: relative !important; max-height: none; overflow: visible; scroll-margin-top: 10vh }
+""")
 _OPTIONS = ("quantity", "form", "zoom", "reference")
 
 
@@ -49,8 +58,10 @@ class DrillDownPanel:
         self._extremes = pn.Column(
             extremes_title.widget, flow(downloads), self.extremes.widget, sizing_mode="stretch_width"
         )
+        self._into_sight = IntoSight()
         self.layout = pn.Column(
             *(
+                self._into_sight,
                 flow([close, self.back]),
                 self.title.widget,
                 self._plot,
@@ -58,10 +69,10 @@ class DrillDownPanel:
                 self.table.widget,
                 self._extremes,
             ),
-            styles={"flex": "1 1 380px", "min-width": "0", "border-left": "1px solid #ccc", "padding-left": "8px"}
-            | _STAYS_IN_SIGHT,
+            stylesheets=[_CSS],
         )
         self._detail: Any = None
+        self._scenarios: tuple[tuple[int, ...], int | None] = ((), None)
 
     def show(self, state: State) -> None:
         """Fill the panel from the state's `DrillDown`, unless that is in sight already."""
@@ -69,6 +80,9 @@ class DrillDownPanel:
         if detail is self._detail:
             return
         self._detail, choices = detail, state.choices
+        if self._scenarios != (choices.picked, choices.opened):
+            self._scenarios = (choices.picked, choices.opened)
+            self._into_sight.turn += 1
         self.title.show(detail.title)
         self.back.visible = choices.opened is not None and len(choices.picked) > 1
         self._plot.visible = self._extremes.visible = detail.view is not None

@@ -8,6 +8,7 @@ import panel as pn
 
 from simdash.dashboard.panel_versions import with_label
 from simdash.errors import SimdashError
+from simdash.private_names.panel import TextOnlyHTML
 
 NONE = "–"
 HALF: dict[str, Any] = {"width": 146, "margin": (3, 4)}
@@ -129,19 +130,11 @@ class Toggle(Field):
         self._update(value=list(self.widget.options) if value else [], visible=visible)
 
 
-class _Markup(pn.pane.HTML):
-    priority = False
-
-    def _update(self, ref: str, model: Any) -> None:
-        # Panel would send the style sheets again, and in a notebook as links to another host.
-        model.text = self._transform_object(self.object)["object"]
-
-
 class Markup:
     """HTML of our own making, in which users' text must be escaped."""
 
     def __init__(self, css: str, **look: Any) -> None:
-        self.widget = _Markup("", disable_math=True, stylesheets=[css], **{"margin": (2, 4), **look})
+        self.widget = TextOnlyHTML("", disable_math=True, stylesheets=[css], **{"margin": (2, 4), **look})
 
     def show(self, markup: str) -> None:
         """Replace the content."""
@@ -154,7 +147,7 @@ class Text:
     def __init__(self, role: str = "hint", **look: Any) -> None:
         self._role = role
         look = look or {"styles": {"width": "calc(100% - 8px)"}, "margin": (2, 4)}
-        self.widget = _Markup("", disable_math=True, visible=False, stylesheets=[_TEXT_CSS], **look)
+        self.widget = TextOnlyHTML("", disable_math=True, visible=False, stylesheets=[_TEXT_CSS], **look)
 
     def show(self, *paragraphs: str) -> None:
         """Replace the text, leaving out empty paragraphs. Without any, the widget is hidden."""
@@ -202,10 +195,10 @@ def number(label: str, text: str) -> float | None:
         raise SimdashError(f"{label} must be a number such as 0.5, not {text!r}.") from None
 
 
-def flow(parts: Sequence[Any], **look: Any) -> pn.Row:
+def flow(parts: Sequence[Any], *css: str, **look: Any) -> pn.Row:
     """Fields side by side, going on to a new line where the room ends."""
     widgets = [getattr(part, "widget", part) for part in parts]
-    return pn.Row(*widgets, stylesheets=[WRAPPING, _FLOW_CSS], **look)
+    return pn.Row(*widgets, stylesheets=[WRAPPING, _FLOW_CSS, *css], **look)
 
 
 def button(label: str, on_click: Callable[[], None], **look: Any) -> pn.widgets.Button:

@@ -8,6 +8,8 @@ class PlotSize(JSComponent):
     """Takes no height. `room` is its own width and the height that is left below it, in pixels."""
 
     room = param.List(default=[], item_type=int)
+    #: Whether the dashboard has its narrow layout.
+    is_narrow = param.Boolean(default=False)
     #: Of the window's height, how much the column that holds it may take.
     share = param.Number(default=1.0)
 
@@ -24,7 +26,9 @@ class PlotSize(JSComponent):
           const above = box.top - column.getBoundingClientRect().top + column.scrollTop - passing
           const room = [box.width, model.share * window.innerHeight - Math.min(above, 380)].map(Math.round)
           const moved = room.some((pixels, index) => !(Math.abs(pixels - model.room[index]) < 20))
-          if (room[0] > 0 && moved) model.room = room
+          if (!room[0]) return
+          model.is_narrow = Boolean(getComputedStyle(host).getPropertyValue("--simdash-narrow"))
+          if (moved) model.room = room
         }, model.room.length ? 150 : 0)
       }
       const observer = new ResizeObserver(measure)

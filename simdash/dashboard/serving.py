@@ -19,6 +19,8 @@ _OPEN_TO_ALL = (
     "simdash: This server listens on every network interface, and has no login. To keep it to this computer, stop it "
     "and add: --address localhost"
 )
+# Without this a tablet lays the page out as for a desktop, and shrinks it.
+_TEMPLATE = '{% block postamble %}<meta name="viewport" content="width=device-width, initial-scale=1">{% endblock %}'
 
 
 def page(path: Path | None = None, cluster: Cluster | None = None) -> Dashboard:
@@ -29,6 +31,7 @@ def page(path: Path | None = None, cluster: Cluster | None = None) -> Dashboard:
         served.start(Greeting())
     else:
         _warn_if_open_to_all()
+        pn.state.curdoc.template = _TEMPLATE
         connection.reconnects, connection.on_greeting = True, served.start
         pn.state.on_session_destroyed(lambda _: served.leave())
     return served.dashboard

@@ -56,7 +56,9 @@ def _differing_from_record(state: State, draft: Draft) -> Statements:
     if recorded.is_summary != draft.reading.is_summary:
         return Statements()
     unsure = {*record.assumed, *(use.column for use in draft.stated.reading.uses)}
-    known = [use for use in recorded.uses if use.column in data and use.column not in unsure]
+    # What a caller states along with the view goes before its record.
+    standing = Statements(uses=recorded.uses).yielding_to(state.asked.statements).uses
+    known = [use for use in standing if use.column in data and use.column not in unsure]
     changed = {use.column for use in set(known) - set(draft.reading.uses)}
     return Statements(uses=tuple(use for use in known if use.column in changed))
 

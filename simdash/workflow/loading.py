@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from simdash.api.summary import Opening, Summary
@@ -14,6 +15,7 @@ from simdash.reading import Loaded
 from simdash.workflow.choices import Choices
 from simdash.workflow.pipeline import advance
 from simdash.workflow.questions import open_questions
+from simdash.workflow.saved_views import given_saved
 from simdash.workflow.sources import Source
 from simdash.workflow.state import State
 
@@ -34,6 +36,7 @@ def load(
     guess: bool = True,
     columns: dict[Any, Any] | None = None,
     strict: bool = False,
+    settings: dict[str, Any] | str | Path | None = None,
     **roles: Any,
 ) -> Summary:
     """Read a results file, long, wide or already summarised, and work out the role of each column.
@@ -59,6 +62,9 @@ def load(
             a role can be a dictionary such as `{"role": "se", "method": "ols"}`, which may also have an "estimand",
             and the "name" of a criterion. By default all are guessed.
         strict: If True, the first open question is raised as a `Question`.
+        settings: A dashboard's `settings`, or the path of a saved view. The data are read with its steps, roles,
+            answers and options, which the other keywords override. Its plots, filters and names are not applied to
+            the summary. By default there is none.
         **roles: Keywords of `summarize`, of `to_long` or of `from_summary`. None leaves a role empty. `familywise`
             gives the summary of `Summary.familywise` with that adjustment, or with "none". Where the roles of a wide
             table refer to its reshaped columns in some other way than by their own names, give the keywords of
@@ -75,7 +81,9 @@ def load(
     reading = {"table": table, "encoding": encoding, "decimal": decimal}
     steps = {"split": split, "join": join, "derive": derive, "keep": keep}
     keywords = roles | reading | steps | {"layout": layout, "guess": guess, "columns": columns}
-    state = advance(Choices(replace(Source.given(source), asks_for_table=True)).stating(keywords), is_for_page=False)
+    given = replace(Source.given(source), asks_for_table=True)
+    choices = Choices(given) if settings is None else given_saved(settings).on(given)
+    state = advance(choices.stating(keywords), is_for_page=False)
     if checked_flag("strict", strict) and state.doubts:
         raise open_questions(state)[0]
     summary = summary_of(state)

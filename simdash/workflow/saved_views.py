@@ -1,6 +1,8 @@
 """Choices as a small JSON file or a part of a URL. Every version ever written must keep opening."""
 
 import json
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -137,6 +139,24 @@ def _view_as_json(view: View) -> dict[str, Any]:
         name: getattr(view, name) if name in ("where", "names", "levels") else value
         for name, value in view.keywords().items()
     }
+
+
+def given_saved(settings: Any) -> Saved:
+    """The view that a caller gives as `settings`: the path of a file, or a dashboard's own `settings`."""
+    if isinstance(settings, str) and settings.lstrip().startswith('{"'):
+        raise SimdashError("settings is JSON text, and not a path or a dictionary. Give json.loads(text).")
+    if isinstance(settings, str | os.PathLike):
+        return read_saved(Path(settings))
+    wanted = "settings must be a dashboard's .settings or the path of a saved view"
+    if not isinstance(settings, Mapping):
+        raise SimdashError(f"{wanted}, not a value of type {type(settings).__name__}.")
+    if "format" not in settings:
+        raise SimdashError(f'{wanted}. This dictionary has no "format"; give roles as keywords, such as true=0.5.')
+    try:
+        text = json.dumps(dict(settings), ensure_ascii=False)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise SimdashError(f"settings can hold only what JSON can. {error}.") from None
+    return parse_saved(text, "The value of settings")
 
 
 def read_saved(path: str | Path) -> Saved:

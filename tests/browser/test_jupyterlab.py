@@ -57,12 +57,14 @@ def a_dashboard_a_summary_and_a_plot(book):
     assert min(visitor.marks("Scatter")[0]["y"]) > 0.8
     assert np.median(Image.open(io.BytesIO(page.locator(".simdash-output").screenshot())).convert("L")) < 40
 
+    visitor.press("Data")
     visitor.upload(driver.ROOT / "assets" / "welch_results.csv")
     visitor.sees("100 replicates per cell")
     visitor.press("Table")
     expect(page.locator(".tabulator-col-title").get_by_text("Student")).to_be_visible()
     visitor.press("Plot")
     visitor.open_map()
+    visitor.press("Criterion")
     visitor.choose("Role of se", "Also averaged")
     expect(visitor.field("Show").locator("option").get_by_text("Mean of se")).to_be_attached()
     book.run(1)
@@ -90,6 +92,7 @@ def a_second_notebook_has_the_users_own_app(book):
     book.run(0)
     book.run(1)
     book.works(1, "Coverage")
+    book.visitor.press("Data")
     book.visitor.open_map()
     book.visitor.choose("Role of se", "Also averaged")
     expect(book.cell(1).get_by_text("Last: mean:se")).to_be_visible()

@@ -131,7 +131,7 @@ def test_a_served_folder_offers_its_files_and_no_others(tmp_path):
     user.set("Or a file on the server", "welch.csv")
     assert "30 replicates per cell" in user.scene.caption
     for name in ("../secret.csv", "link.csv"):
-        user.dashboard._sections[0]._open_served(name)
+        user.dashboard._sidebar.data._open_served(name)
         assert name in user.error
         assert "30 replicates per cell" in user.scene.caption
     assert User(page()).widget("Or a file on the server") is None

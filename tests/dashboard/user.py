@@ -37,14 +37,19 @@ class User:
                     yield from self.in_sight(child)
 
     def unfold(self):
-        for section in self.dashboard._sections:
+        for section in self.dashboard._sidebar.sections:
             for each in (section, *getattr(section, "sections", ())):
                 each.card.collapsed = False
         return self
 
+    def unfold_data(self):
+        """It is folded for someone who gave their data in Python."""
+        self.dashboard._sidebar.data.card.collapsed = False
+        return self
+
     def open_map(self):
         if not self.dashboard._session.shows_map:
-            self.press("Set the roles of the columns")
+            self.unfold_data().press("Set the roles of the columns")
         return self
 
     def roles(self, **roles):
@@ -90,7 +95,7 @@ class User:
 
     def upload(self, **files):
         """Each keyword is a file's name, with its content."""
-        uploader = next(part for part in self.in_sight() if isinstance(part, Uploader))
+        uploader = next(part for part in self.unfold_data().in_sight() if isinstance(part, Uploader))
         uploader._handle_msg({"step": "begin", "names": list(files), "size": 0})
         for index, content in enumerate(files.values()):
             uploader._handle_msg({"step": "piece", "index": index, "start": 0, "data": content})

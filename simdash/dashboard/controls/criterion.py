@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from simdash.common.wording import listed
-from simdash.dashboard.controls.section import Section
-from simdash.dashboard.fields import FULL, Pick, PickMany, Text
+from simdash.dashboard.controls.section import Section, explanation
+from simdash.dashboard.fields import FULL, Pick, PickMany
 from simdash.engine.catalogue import CATALOGUE
 from simdash.engine.criterion import SHORT_NEEDS, lacking
 from simdash.engine.results import Results
@@ -57,7 +57,7 @@ class CriterionSection(ViewSection):
     def build(self) -> Sequence[Any]:
         self.first = Pick("Show", lambda key: self._choose(key, self._keys[1:]), **FULL)
         self.others = PickMany("and beside it", lambda keys: self._choose(self._keys[0], keys), "nothing")
-        self.meaning = Text()
+        self.meaning = explanation()
         return [self.first, self.meaning, self.others]
 
     def show(self, state: State) -> None:

@@ -28,7 +28,8 @@ class DataSection(Section):
 
     title = "Data"
 
-    def __init__(self, session: Session, folder: Path | None, cluster: Cluster | None) -> None:
+    def __init__(self, session: Session, folder: Path | None, cluster: Cluster | None, folded: bool) -> None:
+        self.folded = folded
         super().__init__(session)
         self._folder, self._cluster = folder, cluster
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from simdash.dashboard.controls.criterion import ViewSection
 from simdash.dashboard.controls.plot_options import Change, PlotOptions, show_kinds
-from simdash.dashboard.fields import FULL, NONE, Pick, PickMany, Text, named
+from simdash.dashboard.controls.section import explanation
+from simdash.dashboard.fields import FULL, NONE, Pick, PickMany, named
 from simdash.plots.kinds import KINDS
 from simdash.workflow.state import State
 
@@ -46,7 +47,7 @@ class LayoutSection(PlotSection):
 
     def build(self) -> Sequence[Any]:
         self.kind = Pick("Plot", lambda kind: self.session.edit(lambda choices: choices.with_kind(kind)), **FULL)
-        self.question = Text()
+        self.question = explanation()
         self.order = PickMany(
             "Scenarios, outermost factor first", lambda names: self.place(_STRUNG[self.view.kind], names)
         )

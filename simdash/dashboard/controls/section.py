@@ -6,7 +6,8 @@ from typing import Any
 
 import panel as pn
 
-from simdash.dashboard.fields import flow
+from simdash.dashboard.fields import Text, flow
+from simdash.dashboard.page_layout import if_narrow
 from simdash.dashboard.session import Session
 from simdash.workflow.state import State
 
@@ -15,6 +16,15 @@ _CSS = """
 .card-header { background: transparent; box-shadow: none; outline: none; padding: 2px 0 }
 .card-header:focus-visible { outline: 2px solid #0072b2 }
 """
+# In the bar of a narrow page the fields share one line, and the explanation goes below them.
+_FIELDS_CSS = if_narrow(".explanation { order: 1 } :has(+ .explanation) { flex: 0 0 180px !important; min-width: 0 }")
+
+
+def explanation() -> Text:
+    """A line that explains what is chosen in the field before it."""
+    text = Text()
+    text.widget.css_classes = ["explanation"]
+    return text
 
 
 def _card(title: str, is_folded: bool, can_fold: bool = True) -> pn.Card:
@@ -46,7 +56,7 @@ class Section(ABC):
         self._built = True
         self.show(state)
         if parts is not None:
-            self.card.objects = [flow(parts, margin=(0, 0, 8, 0))]
+            self.card.objects = [flow(parts, _FIELDS_CSS, margin=(0, 0, 8, 0))]
 
     def applies(self, state: State) -> bool:
         """Whether the section is in sight in this state."""
