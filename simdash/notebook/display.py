@@ -1,102 +1,131 @@
-"""A Panel object as the output of a cell, which ends in the object or in a line that says what to run."""
+"""A Panel object as the output of a cell: a still image, which gives way to the object where that can work."""
 
 import json
-import sys
 import uuid
+from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache
 from typing import Any
 
 import panel as pn
 from bokeh.document import Document
-from bokeh.models import ImportedStyleSheet, UIElement
 from bokeh.settings import settings as bokeh_settings
-from panel.io.notebook import JupyterCommManagerBinary, replace_inline_css
 
+from simdash.notebook import kernel
 from simdash.notebook.scripts import loader, own_code, script_tag
+from simdash.notebook.still import Still
+from simdash.notebook.styles import DARK, LIGHT, inline_style_sheets
+from simdash.private_names import panel as private
 
 #: Marks a layout whose style sheets come with it, in whatever notebook output it stands.
 TAG = "simdash"
+#: Marks the root of an output that is made here, and not by Panel for an app of the user's.
+_OWN_OUTPUT = "simdash-output"
 _SCRIPT = '<script type="application/javascript">'
 _INLINE = "import panel; panel.extension(inline=True)"
+_NEEDS_KERNEL = "This is a still image of the first view. Run the cell to use the controls."
 _ADVICE = {
     "missing": "The output that held the scripts is gone. Restart the kernel and run this cell again.",
     "server": f"The Jupyter server cannot supply the scripts. Run {_INLINE}, then this cell again.",
-    "exported": f"To export this with its plots, run {_INLINE} in the first cell, run all cells, and export again.",
     "version": "Another version of Bokeh is in this page. Clear all outputs, reload, and run this cell again.",
 }
-# Figures are drawn for paper, so the output is light in itself. Under a dark theme the browser turns it over.
-LIGHT = {
-    **dict.fromkeys(("background", "--jp-layout-color0"), "white"),
-    **dict.fromkeys(("color", "--jp-inverse-layout-color0", "--jp-ui-font-color1", "--jp-widgets-label-color"), "#222"),
-    "--jp-cell-editor-background": "#eee",
-    "color-scheme": "light",
-}
-_DARK = """<style>
-:is([data-jp-theme-light="false"], .vscode-dark) .simdash-output > div { filter: invert(0.933) hue-rotate(180deg) }
-</style>"""
-
-
-def _kernel() -> Any:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return getattr(shell, "kernel", None)
+Bundle = tuple[dict[str, Any], dict[str, Any]]
 
 
 def prepare() -> None:
-    """In a notebook, make this cell load what our outputs need. Elsewhere, do nothing."""
-    if (kernel := _kernel()) is None:
+    """In a notebook, see that this cell loads our scripts, which an app of the user's may need later.
+
+    They go into an output of ours if the cell has one, since Quarto takes each further output for a subfigure.
+    """
+    if (shell := kernel.shell()) is None:
         return
     _connect()
-    request = kernel.get_parent("shell")
-    cell = request.get("metadata", {}).get("cellId")
-    if html := loader(cell and (cell, request["header"]["msg_id"])):
-        sys.modules["IPython"].display.publish_display_data({"text/html": html})
+
+    def after_the_cell(result: Any) -> None:
+        shell.events.unregister("post_run_cell", after_the_cell)
+        if not kernel.is_colab():  # where no other output could use them
+            _publish_scripts()
+
+    shell.events.register("post_run_cell", after_the_cell)
+
+
+def output(parts: list[Any], draw_still: Callable[[], Still | None], needs_kernel: bool) -> Bundle | None:
+    """What `_repr_mimebundle_` returns for these Panel objects, one above the other. Outside a notebook, None."""
+    if kernel.shell() is None:
+        return None
+    _connect()
+    view = pn.Column(*parts, sizing_mode="stretch_width", styles=LIGHT, tags=[TAG, _OWN_OUTPUT], margin=0)
+    if needs_kernel and pn.config.comms in private.WIDGET_COMMS:
+        return _as_widget(view, draw_still)
+    # HoloViews would add an empty output for what callbacks print, which Quarto takes for a subfigure.
+    with nullcontext() if needs_kernel else pn.config.set(console_output="disable"):
+        rendered = private.cell_output(view)
+    still = draw_still()
+    if rendered is None:
+        return (still.data if still else {}), {}
+    data, metadata = rendered
+    place, _, code = data["text/html"].partition(_SCRIPT)
+    # With `embed`, Panel has put all that the kernel would answer into the output.
+    is_live = needs_kernel and not pn.config.embed
+    is_ready = f"reachesKernel({json.dumps(_root_id(metadata))})" if is_live else "true"
+    shown = _still_until(is_ready, code.removesuffix("</script>"), still, is_live, place)
+    return data | shown, metadata
+
+
+def _root_id(metadata: dict[str, Any]) -> str:
+    (about_root,) = metadata.values()
+    return about_root["id"]
+
+
+def _as_widget(view: Any, draw_still: Callable[[], Still | None]) -> Bundle:
+    """VS Code lets only widgets talk to the kernel. It shows nothing else of their output, so the rest goes before."""
+    from jupyter_bokeh.widgets import BokehModel
+
+    document = Document()
+    document.add_root(root := view.get_root(document))
+    # Combining would drop all but the last of a component's messages while the kernel is busy.
+    widget = BokehModel(root, combine_events=False).add_class("simdash-output")
+    kernel.shell().display_pub.publish(_still_until(f"isDrawn({json.dumps(root.id)})", "", draw_still(), True))
+    return widget._repr_mimebundle_() | {"text/plain": ""}, {}
+
+
+def _still_until(is_ready: str, draw: str, still: Still | None, needs_kernel: bool, place: str = "") -> dict[str, Any]:
+    """Shows the still until the scripts are there and `is_ready` holds, then runs `draw`. Both are JavaScript."""
+    name = f"simdash-{uuid.uuid4().hex}"
+    note = "If nothing appears here, run this cell again." if still is None else _NEEDS_KERNEL if needs_kernel else ""
+    wait = f"replaceStill({json.dumps(name)}, {json.dumps(_ADVICE)}, () => {is_ready}, () => {{ {draw} }})"
+    html = (
+        f'{DARK}<div id="{name}" class="simdash-still">{still.tag if still else ""}'
+        f'<div class="simdash-advice">{note}</div></div>'
+        + (f'<div class="simdash-output">{place}</div>' if place else "")
+        + loader()
+        + script_tag(f"(() => {{ {own_code('waiting.js')}\n{wait} }})()")
+    )
+    return {"text/html": html, "text/plain": note} | (still.data if still else {})
 
 
 @cache
 def _connect() -> None:
     """The kernel's side of `panel.extension`, without its settings and its scripts."""
-    extension = pn.extension
-    extension.instance()._detect_comms({})
-    if not extension._loaded:
-        JupyterCommManagerBinary.get_client_comm(extension._process_comm_msg, "hv-extension-comm")
-    extension._loaded, pn.state._comm_manager = True, JupyterCommManagerBinary
+    private.detect_editor()
+    private.open_comms()
+    private.on_rendering(_make_self_contained)
     bokeh_settings.simple_ids.set_value(False)  # those of an earlier kernel may still be in the page
-    pn.viewable.Viewable._preprocessing_hooks.append(_inline_styles)
 
 
-def _inline_styles(view: Any, root: Any) -> None:
-    """Panel would link its style sheets on another host."""
+def _make_self_contained(view: Any, root: Any) -> None:
+    """Whatever output holds a layout of ours gets its style sheets and its scripts."""
     models = root.references()
     is_served = root.document is not None and root.document.session_context is not None
     if is_served or not any(TAG in model.tags for model in models):
         return
-    known = vars(view).setdefault("_simdash_styles", {}).setdefault(root.ref["id"], {})
-
-    def inline(sheet: Any) -> Any:
-        if isinstance(sheet, ImportedStyleSheet) and sheet.url not in known:
-            known[sheet.url] = replace_inline_css(sheet)
-        return known[sheet.url] if isinstance(sheet, ImportedStyleSheet) else sheet
-
-    for model in models:
-        if isinstance(model, UIElement):
-            model.stylesheets = list(map(inline, model.stylesheets))
+    by_root = vars(view).setdefault("_simdash_styles", {})
+    if root.id not in by_root and _OWN_OUTPUT not in root.tags:
+        _publish_scripts()
+    inline_style_sheets(models, by_root.setdefault(root.id, {}))
 
 
-def output(*parts: Any) -> Any:
-    """What `_repr_mimebundle_` returns for these Panel objects, one above the other."""
-    if _kernel() is None:
-        return None
-    prepare()
-    view = pn.Column(*parts, sizing_mode="stretch_width", styles=LIGHT, tags=[TAG], margin=0)
-    if pn.config.comms != "default" or pn.config.embed:  # Colab and VS Code, which Panel serves in ways of its own
-        return view._repr_mimebundle_()
-    document, comm = Document(), pn.state._comm_manager.get_server_comm()
-    data, metadata = view._render_mimebundle(view._render_model(document, comm), document, comm)
-    place, _, code = data["text/html"].partition(_SCRIPT)
-    line = f"simdash-{uuid.uuid4().hex}"
-    wait = f"whenLoaded({json.dumps(line)}, {json.dumps(_ADVICE)}, () => {{ {code.removesuffix('</script>')} }})"
-    data["text/html"] = (
-        f'{_DARK}<p id="{line}" class="simdash-advice">If nothing appears here, run this cell again.</p>'
-        f'<div class="simdash-output">{place}</div>' + script_tag(f"(() => {{ {own_code('waiting.js')}\n{wait} }})()")
-    )
-    return data, metadata
+def _publish_scripts() -> None:
+    if kernel.current_run() and (html := loader()):
+        # With an empty text, a format that has no HTML prints nothing, rather than that it cannot display this.
+        kernel.shell().display_pub.publish({"text/html": html, "text/plain": ""})

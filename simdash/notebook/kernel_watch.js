@@ -1,17 +1,20 @@
 const PATIENCE = 4000
 const SILENT = "The kernel does not answer. If it is not just busy, run this cell again."
-const RELOADED = "The page was reloaded, so this is no longer live. Run this cell again."
 
 export function render({ model, el }) {
   const page = (window.simdashPage ??= Math.random().toString(36))
   const host = el.getRootNode().host
   const line = Object.assign(document.createElement("div"), { className: "kernel-advice", role: "alert", hidden: true })
   line.style.cssText = "padding: 8px 12px; background: #fff3cd; color: #222; font-size: 14px"
-  let timer, retry, asked = 0
+  let timer, retry, said, asked = 0
 
   function say(text) {
     if (!host.nextElementSibling) return // the output was cleared, or its cell run again
-    Object.assign(line, { textContent: text, hidden: !text })
+    if (text == said) return // so that what is selected in the line, to copy it, stays so
+    said = text
+    const asCode = (textContent) => Object.assign(document.createElement("code"), { textContent })
+    line.replaceChildren(...text.split("`").map((part, index) => (index % 2 ? asCode(part) : part)))
+    line.hidden = !text
     Object.assign(host.nextElementSibling, { inert: Boolean(text) }).style.opacity = text ? 0.4 : 1
   }
   function send() {
@@ -28,7 +31,7 @@ export function render({ model, el }) {
   }
   model.on("msg:custom", (answer) => {
     timer = void [timer, retry].forEach(clearTimeout)
-    say(answer.page == page ? "" : RELOADED)
+    say(answer.page == page ? "" : answer.advice)
   })
   model.on("after_render", () => {
     for (const name of ["pointerenter", "pointerdown", "keydown"]) host.getRootNode().host.addEventListener(name, ask, true)

@@ -6,7 +6,7 @@ function loadScripts(scripts, version) {
   async function textOf(script) {
     if (script.text) return script.text
     const settings = document.getElementById("jupyter-config-data")
-    if (!settings) throw new Error("exported")
+    if (!settings) throw new Error("server")
     const response = await fetch(`${JSON.parse(settings.textContent).baseUrl}panel-preview/static/${script.path}`)
     const text = response.ok ? await response.text() : ""
     if (!text || (script.gives == "Bokeh" && !text.includes(`"${version}"`))) throw new Error("server")

@@ -14,9 +14,30 @@ from panel.io.resources import DIST_DIR
 from panel.models.esm import ReactiveESM
 from panel.models.tabulator import DataTabulator
 
+from simdash.notebook import kernel
+
 _PANEL = "extensions/panel/"
-#: The cell whose output carries the inline scripts, once there is one.
-_carrier: list[Any] = []
+
+
+class _Loads:
+    """Which outputs load the scripts: one in each run of a cell, but inline ones stand in one cell only."""
+
+    def __init__(self) -> None:
+        self._last: kernel.Run | None = None
+        self._carrier: kernel.Run | None = None
+
+    def claim(self, run: kernel.Run | None, is_inline: bool) -> bool:
+        """Whether an output of this run must load them. If so, it is taken to do that."""
+        if run is None or run == self._last:
+            return False
+        is_carried_elsewhere = self._carrier is not None and (run.cell is None or run.cell != self._carrier.cell)
+        if is_inline and is_carried_elsewhere:
+            return False
+        self._last, self._carrier = run, run if is_inline else self._carrier
+        return True
+
+
+_LOADS = _Loads()
 
 
 def script_tag(code: str) -> str:
@@ -30,16 +51,14 @@ def own_code(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
-def loader(cell: Any) -> str:
-    """The HTML that loads the scripts, for an output of this cell. Inline ones stand in one cell only.
-
-    `cell` is its id and that of this run of it, or None where no editor runs the notebook.
-    """
+def loader() -> str:
+    """The HTML that loads the scripts, for an output that is made now. It is empty if another output does that."""
+    run = kernel.current_run()
+    is_inline = run is None or run.cell is None or not _server_has_them()
+    if not kernel.is_colab() and not _LOADS.claim(run, is_inline):
+        return ""
     scripts = [{"gives": gives, "path": path} for gives, path in _paths().items()]
-    if cell is None or not _server_has_them():
-        if _carrier and (cell is None or _carrier[0] != cell[0] or _carrier[1] == cell[1]):
-            return ""
-        _carrier[:] = cell or (None, None)
+    if is_inline:
         scripts = [script | {"text": _text_at(script["path"])} for script in scripts]
     call = f"loadScripts({json.dumps(scripts)}, {json.dumps(bokeh.__version__)})"
     comms = f"{PYVIZ_PROXY}\nif (!window.PyViz.comm_manager) {{ {JupyterCommManagerBinary.js_manager}\n{nb_mime_js} }}"
@@ -48,7 +67,14 @@ def loader(cell: Any) -> str:
 
 def _server_has_them() -> bool:
     """JupyterLab names the session of each kernel. If it is installed here, so is Panel's extension of it."""
-    return not pn.config.inline and "JPY_SESSION_NAME" in os.environ and find_spec("jupyter_server") is not None
+    # A widget is drawn at once, and does not wait for scripts that are still being fetched.
+    is_plain_jupyter = pn.config.comms == "default" and not kernel.is_colab()
+    return (
+        is_plain_jupyter
+        and not pn.config.inline
+        and "JPY_SESSION_NAME" in os.environ
+        and find_spec("jupyter_server") is not None
+    )
 
 
 def _paths() -> dict[str, str]:

@@ -13,6 +13,7 @@ import panel as pn
 
 from simdash.notebook import display
 from simdash.plots.holoviews.frames import Frame, joined, place_in
+from simdash.plots.holoviews.still import still_of_plot
 from simdash.plots.scene import Axis, Scene
 
 _USUAL_COLUMNS = 4
@@ -56,7 +57,8 @@ class _Captioned:
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
         if hv.Store.current_backend != "bokeh":  # the user has asked HoloViews for another
             return hv.Store.render(self)
-        return display.output(pn.pane.HoloViews(self, backend="bokeh"))
+        pane, is_dynamic = pn.pane.HoloViews(self, backend="bokeh"), bool(self.traverse(specs=[hv.HoloMap]))
+        return display.output([pane], lambda: still_of_plot(self), needs_kernel=is_dynamic)
 
 
 class Overlay(_Captioned, hv.Overlay):

@@ -46,11 +46,11 @@ class Restyled:
         )
         self._contents: dict[Panel, Any] = {}
 
-    def scene(self, room: Room) -> Scene:
-        """The frames of the panels, still without marks."""
+    def scene(self, room: Room | None = None) -> Scene:
+        """The frames of the panels, still without marks. Without a room they are as large as on the screen."""
         places = [frames.place_in(item) for item in self._items]
         made = frames.joined(places)
-        in_room = self._redrawn(places, room)
+        in_room = self._redrawn(places, room) if room else places
         each = zip(self._items, places, in_room, strict=True)
         framed = [self._frame(item, old, new) if new else None for item, old, new in each]
         panels = [panel or Panel(Axis(), Axis()) for panel in frames.laid_out(in_room, framed, self._columns)]
@@ -62,7 +62,10 @@ class Restyled:
         scene = replace(frames.joined(in_room), panels=rows, legends=made.legends)
         scene.caption = scene.caption if self._is_as_made else made.caption
         scene.title = self._options.get("title", scene.title)
-        if not frames.is_one_plot(places) or self._columns != len(made.panels[0]):
+        if room is None:  # each plot has fitted its labels to its own panels
+            scene.panel_width = max(place.scene.panel_width for place in places if place)
+            scene.panel_height = max(place.scene.panel_height for place in places if place)
+        elif not frames.is_one_plot(places) or self._columns != len(made.panels[0]):
             scene.panel_width = min(scene.panel_width, room.width // self._columns - _LABEL_PIXELS)
         return scene
 
@@ -70,7 +73,7 @@ class Restyled:
         """Each plot drawn again for its share of the room, since ticks and labels are fitted to that."""
         scenes: dict[Any, Scene] = {}
         for place in filter(None, places):
-            if place.redraw not in scenes:
+            if place.redraw and place.redraw not in scenes:
                 share = len(place.scene.panels[0]) / self._columns
                 scenes[place.redraw] = place.redraw(replace(room, width=round(room.width * share)))
         return [place and replace(place, scene=scenes[place.redraw]) for place in places]
@@ -100,6 +103,25 @@ class Restyled:
 
     def paint(self, axes: Axes, panel: Panel) -> None:
         """Options that a file cannot follow are named in a warning."""
+        lost = self._draw(axes, panel)
+        if self._is_ours(panel):
+            dress(axes, panel)
+        if lost:
+            warnings.warn(
+                f"The file does not follow these options: {listed(sorted(lost))}.", SimdashWarning, stacklevel=5
+            )
+
+    def paint_marks(self, axes: Axes, panel: Panel) -> bool:
+        """Only what is within the frame. Tells whether the panel is ours, and so still needs its axes."""
+        self._draw(axes, panel)
+        return self._is_ours(panel)
+
+    def _is_ours(self, panel: Panel) -> bool:
+        _, place, _ = self._contents[panel]
+        return place is not None
+
+    def _draw(self, axes: Axes, panel: Panel) -> set[str]:
+        """Gives the options that it could not follow."""
         item, old, new = self._contents[panel]
         lost = set(options_of(item)) - OF_THE_AXES - OF_THE_SCREEN if isinstance(item, hv.Overlay) else set()
         elements = [each for each in item.traverse(specs=[hv.Element]) if not isinstance(each, Frame)]
@@ -112,13 +134,7 @@ class Restyled:
             for element in own:
                 lost |= add_marks(marked, element)
             draw_marks(axes, marked, text_scale=min(new.scene.panel_width / old.scene.panel_width, 1))
-        lost |= _draw_others(axes, others, is_over_ours=bool(old))
-        if old:
-            dress(axes, panel)
-        if lost:
-            warnings.warn(
-                f"The file does not follow these options: {listed(sorted(lost))}.", SimdashWarning, stacklevel=5
-            )
+        return lost | _draw_others(axes, others, is_over_ours=bool(old))
 
 
 def _own_marks(item: Any) -> list[hv.Element]:

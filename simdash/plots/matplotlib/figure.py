@@ -24,6 +24,7 @@ from simdash.plots.scene import INK, Key, Panel, Scene
 
 _LINE = 1.3 * FONT_POINTS / 72  # inches, like every length here
 _SMALLEST_PANEL = 0.45
+FRAME_COLOR, GRID_COLOR = "#808080", "#ebebeb"
 _STYLE = {
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
@@ -66,12 +67,8 @@ def as_figure(scene: Scene, width: float, height: float | None, caption: bool, p
     grid = figure.add_gridspec(len(scene.panels), len(scene.panels[0]))
     for row, column, panel in scene.placed:
         painter(figure.add_subplot(grid[row, column]), panel)
-    characters = int(width * PIXELS_PER_INCH / 5.8)
-    title = textwrap.wrap(scene.title, int(characters / 1.55))
-    legends = list(_legend_lines(scene, width))
-    below = textwrap.wrap(scene.caption, characters) if caption else []
-    below += _listing_lines(scene, characters)
-    above, under = (1.4 * len(title) + 1.25 * len(legends) + 0.3) * _LINE, (len(below) + 0.3) * _LINE
+    around = Surroundings(scene, width, caption)
+    above, under = around.above, around.under
 
     def lay_out(inches: float) -> tuple[float, float]:
         """Gives the size of a panel."""
@@ -95,17 +92,31 @@ def as_figure(scene: Scene, width: float, height: float | None, caption: bool, p
             "or show fewer."
         )
     figure.set_layout_engine("none")
-
-    inches = figure.dpi_scale_trans
-    figure.text(
-        0.05, height - 0.04, "\n".join(title), transform=inches, va="top", fontsize=1.25 * FONT_POINTS, weight="bold"
-    )
-    for number, line in enumerate(legends):
-        top = height - (1.4 * len(title) + 1.25 * number) * _LINE
-        _add_legend(figure, line, top)
-    figure.text(0.05, 0.04, "\n".join(below), transform=inches, va="bottom", color=INK, fontsize=0.95 * FONT_POINTS)
+    around.add_to(figure)
     FigureCanvasAgg(figure)
     return figure
+
+
+class Surroundings:
+    """The title and the legends above the panels, and the caption and the listing under them."""
+
+    def __init__(self, scene: Scene, width: float, caption: bool) -> None:
+        characters = int(width * PIXELS_PER_INCH / 5.8)
+        self._title = textwrap.wrap(scene.title, int(characters / 1.55))
+        self._legends = list(_legend_lines(scene, width))
+        self._below = (textwrap.wrap(scene.caption, characters) if caption else []) + _listing_lines(scene, characters)
+        #: The inches that they take.
+        self.above = (1.4 * len(self._title) + 1.25 * len(self._legends) + 0.3) * _LINE
+        self.under = (len(self._below) + 0.3) * _LINE
+
+    def add_to(self, figure: Figure) -> None:
+        """Write them on a figure that has its final size."""
+        inches, height = figure.dpi_scale_trans, figure.get_figheight()
+        title, below = "\n".join(self._title), "\n".join(self._below)
+        figure.text(0.05, height - 0.04, title, transform=inches, va="top", fontsize=1.25 * FONT_POINTS, weight="bold")
+        for number, line in enumerate(self._legends):
+            _add_legend(figure, line, height - (1.4 * len(self._title) + 1.25 * number) * _LINE)
+        figure.text(0.05, 0.04, below, transform=inches, va="bottom", color=INK, fontsize=0.95 * FONT_POINTS)
 
 
 class _MeasuringCanvas(FigureCanvasAgg):
@@ -131,12 +142,17 @@ def dress(axes: Axes, panel: Panel) -> None:
         ticks = axis.ticks or []
         own.set_ticks([at for at, _ in ticks], [label if shown else "" for _, label in ticks], **slant)
         own.set_ticks([], minor=True)
-        own.set_tick_params(length=2.5 if shown else 0.0, width=0.5, color="#808080", labelsize=FONT_POINTS, pad=2)
+        own.set_tick_params(length=2.5 if shown else 0.0, width=0.5, color=FRAME_COLOR, labelsize=FONT_POINTS, pad=2)
         own.set_label_text(title if shown else "", fontsize=FONT_POINTS)
-        own.grid(**({"visible": True, "color": "#ebebeb", "linewidth": 0.5} if axis.grid else {"visible": False}))
+        own.grid(**({"visible": True, "color": GRID_COLOR, "linewidth": 0.5} if axis.grid else {"visible": False}))
         axes.set(**{f"{side}lim": axis.range})
     for spine in axes.spines.values():
-        spine.set(visible=True, color="#808080", linewidth=0.5)
+        spine.set(visible=True, color=FRAME_COLOR, linewidth=0.5)
+    add_strips(axes, panel)
+
+
+def add_strips(axes: Axes, panel: Panel) -> None:
+    """The labels of a facet, above it and to its right."""
     inches = axes.figure.dpi_scale_trans
     beyond = inches + ScaledTranslation(1, 1, axes.transAxes)  # type: ignore[arg-type]
     for label, is_top in ((panel.top, True), (panel.right, False)):
