@@ -4,10 +4,10 @@ PYTEST := pytest -n 2 --dist worksteal
 # The tests start many processes, and each would otherwise compile pandas and Panel again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: serve notebook test test-quick test-lowest lint docs mutation benchmarks pictures
+.PHONY: serve notebook test test-quick test-lowest lint docs mutation benchmarks pictures notebooks
 
 serve: .venv/installed
-	$(BIN)/panel serve app.py --address localhost --show
+	$(BIN)/panel serve app.py --address localhost --warm --show
 
 notebook: .venv/installed-dev
 	$(BIN)/jupyter lab notebooks/quick_start.ipynb
@@ -40,6 +40,9 @@ benchmarks: .venv/installed-dev
 
 pictures: .venv/installed-dev
 	$(BIN)/python -m docs.make_pictures
+
+notebooks: .venv/installed-dev
+	$(BIN)/python notebooks/save_figures.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "simdash needs Python 3.11 or later: make PYTHON=...")'

@@ -1,6 +1,7 @@
 """From a click to the last stroke on any canvas, in Chromium: `python -m benchmarks.repaint`."""
 
 from contextlib import contextmanager
+from functools import partial
 from statistics import median
 
 from benchmarks.timing import show
@@ -64,12 +65,14 @@ def gestures(visitor, rounds):
 
 
 def clicks(visitor, rounds):
-    return {
-        "another criterion": typical(visitor, "Show", ["Coverage", "Bias"], rounds),
-        "another layout": typical(visitor, "X axis", ["icc", "n"], rounds),
-        "another plot kind": typical(visitor, "Plot", ["Box", "Line", "Heat map", "Line"], 1),
-        "another filter": filtering(visitor, rounds),
-    }
+    """The first of a layout or a kind needs new panels. The others go back to one that has been shown."""
+    found = {"another criterion": typical(visitor, "Show", ["Coverage", "Bias"], rounds)}
+    found["a new layout"] = seconds(visitor, partial(visitor.choose, "X axis", "icc"))
+    seconds(visitor, partial(visitor.choose, "X axis", "n"))
+    found["back to a layout"] = typical(visitor, "X axis", ["icc", "n"], rounds)
+    found["a new kind"] = max(seconds(visitor, partial(visitor.choose, "Plot", kind)) for kind in ("Box", "Heat map"))
+    found["back to a kind"] = typical(visitor, "Plot", ["Box", "Line", "Heat map", "Line"], 1)
+    return found | {"another filter": filtering(visitor, rounds)}
 
 
 def opening(browser, app, path):
@@ -96,7 +99,7 @@ def main():
             show(what, own, "another criterion", small["another criterion"], 1)
         for what, own in small.items():
             show(
-                what, own, "the plain hvPlot overlay", baseline, 1 / 4 if "layout" in what or "kind" in what else 1 / 15
+                what, own, "the plain hvPlot overlay", baseline, 1 / {"a": 3, "back": 4, "another": 15}[what.split()[0]]
             )
         with opened(browser, "grid", REPLICATES="55556") as visitor:
             for what, own in clicks(visitor, 3).items():

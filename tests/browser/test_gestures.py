@@ -21,7 +21,7 @@ def colors(visitor):
 
 def test_exploring(visitor, tmp_path):
     # The gestures come after the first plot, and the chief finding after them.
-    expect(visitor.page.locator(".headline")).to_contain_text("Type I error")
+    expect(visitor.page.locator(".headline")).to_contain_text("coverage is too low")
     the_legend_hides_isolates_and_brings_out(visitor)
     strips_drags_keys_and_undo(visitor)
     visitor.press("Show all")

@@ -46,7 +46,7 @@ def test_from_upload_to_table(visitor, tmp_path):
         expect(tooltip).to_contain_text(line)
     visitor.choose("Plot", "Box")
     visitor.sees("each box bundles 8 scenarios")
-    assert [len(panel["top"]) for panel in visitor.marks("Quad")] == [2]
+    assert [len(panel["top"]) for panel in visitor.marks("VBar")] == [2]
     visitor.choose("Plot", "Heat map")
     visitor.sees("tiles give the value (MCSE)")
     assert "0.969\n(0.005)" in visitor.marks("Text")[0]["text"]

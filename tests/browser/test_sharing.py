@@ -30,7 +30,7 @@ def the_url_brings_back_the_view(visitor, visit):
     visitor.page.wait_for_url(lambda url: "box" in url)
     other = visit(visitor.page.url)
     other.sees(visitor.caption.inner_text())
-    assert other.marks("Quad")[0]["top"] == visitor.marks("Quad")[0]["top"]
+    assert other.marks("VBar")[0]["top"] == visitor.marks("VBar")[0]["top"]
 
 
 def downloads(visitor, tmp_path):

@@ -38,8 +38,11 @@ def awkward(name):
     }[name]()
 
 
+PAGE = LiveGrid(lambda figure: None)
+
+
 def check(drawn):
-    LiveGrid(lambda figure: None).show(drawn)
+    PAGE.show(drawn)
     check_scene(drawn)
 
 

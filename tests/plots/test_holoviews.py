@@ -21,6 +21,7 @@ from tests.studies import ALL_ROLES, scene, study
 pytestmark = pytest.mark.slow
 
 MAIN = ["line", "box", "heatmap"]
+PAGE = LiveGrid(lambda figure: None)
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +40,7 @@ def grid():
 
 
 def same_as_the_page(summary, criteria, **view):
-    page = LiveGrid(lambda figure: None)
+    page = PAGE  # with the figures that earlier plots have left
     page.show(scene(summary, criteria, **view))
     rendered = hv.render(summary.plot(criteria, **view), backend="bokeh")
     for ours, theirs in zip(figures_of(page.model), figures_of(rendered), strict=True):
@@ -68,6 +69,18 @@ def test_the_page_shows_the_same_marks(summary, kind):
 )
 def test_the_same_marks_with_gaps_whiskers_and_odd_names(grid, view):
     same_as_the_page(grid, "bias", **view)
+
+
+@pytest.mark.parametrize(("kind", "call"), [("line", "line"), ("box", "box"), ("heatmap", "heatmap")])
+def test_the_page_is_built_by_hvplot_once_and_then_only_gets_data(summary, monkeypatch, kind, call):
+    calls, original, page = [], getattr(hvPlot, call), LiveGrid(lambda figure: None)
+    monkeypatch.setattr(hvPlot, call, lambda *args, **kwargs: calls.append(call) or original(*args, **kwargs))
+    page.show(scene(summary, "bias", kind=kind))
+    figures, built = list(figures_of(page.model)), len(calls)
+    for criterion, where in (("coverage", {}), ("rmse", {"method": ["A"]}), ("bias", {})):
+        page.show(scene(summary, criterion, kind=kind, where=where))
+    assert built and len(calls) == built
+    assert figures_of(page.model) == figures
 
 
 @pytest.mark.parametrize(

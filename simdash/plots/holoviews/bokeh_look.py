@@ -28,8 +28,8 @@ _MARKER_SHAPES = {
 _SVG_DASHES = {"solid": "none", "dashed": "6 4", "dotted": "2 3", "dashdot": "6 3 2 3", "dotdash": "2 3 6 3"}
 
 
-def prepare(figure: Plot, hovered: list[Any], sides: Iterable[str]) -> None:
-    """What never changes in a panel. The `hovered` renderers have a column of texts, and `sides` get a strip."""
+def prepare(figure: Plot, hovered: list[Any]) -> None:
+    """What never changes in a panel. The `hovered` renderers have a column of texts."""
     figure.update(outline_line_color="#9a9a9a", min_border_top=6, min_border_bottom=6)
     for axis, grid in axes_and_grids(figure):
         if not isinstance(axis.ticker, FixedTicker):
@@ -40,7 +40,16 @@ def prepare(figure: Plot, hovered: list[Any], sides: Iterable[str]) -> None:
             major_tick_in=0, major_tick_out=4, major_label_standoff=3, **_font("major_label"), **_font("axis_label")
         )
     figure.toolbar.tools = [*figure.toolbar.tools, HoverTool(renderers=hovered, tooltips=_TOOLTIP, limit=3)]
+
+
+def add_strips(figure: Plot, sides: Iterable[str]) -> None:
+    """Make room for facet labels on these sides."""
     figure.update(**{side: [_new_strip(), *getattr(figure, side)] for side in sides})
+
+
+def strips_of(figure: Plot) -> set[str]:
+    """The sides on which a figure of the page has room for a facet label."""
+    return {side for side in ("above", "right") if getattr(figure, side)}
 
 
 def strip_sides(panel: Panel) -> list[str]:

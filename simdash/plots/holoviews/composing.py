@@ -5,7 +5,7 @@ For objects that are not ours, nothing changes.
 """
 
 from collections.abc import Callable, Iterable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
 
 import holoviews as hv
@@ -13,6 +13,7 @@ from holoviews.core.layout import Layoutable
 from holoviews.core.overlay import Overlayable
 
 from simdash.plots.holoviews.layout import Layout, Overlay
+from simdash.private_names.holoviews import wrap_unpacking
 
 
 def register() -> None:
@@ -20,7 +21,7 @@ def register() -> None:
     Layoutable.__add__ = _leaving_ours(Layoutable.__add__)
     Overlayable.__mul__ = _leaving_ours(Overlayable.__mul__)
     for plain, ours in ((hv.Layout, Layout), (hv.Overlay, Overlay)):
-        plain._unpack_paths = classmethod(_opening(plain._unpack_paths.__func__, plain, ours))
+        wrap_unpacking(plain, partial(_opening, plain=plain, ours=ours))
 
 
 def _leaving_ours(operator: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:

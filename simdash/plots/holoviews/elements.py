@@ -4,7 +4,7 @@ An element's first dimensions, `x` and `y`, say where its marks stand, which for
 not the level itself. The user's own columns follow under their own names, and then the look of each mark.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import holoviews as hv
@@ -16,6 +16,7 @@ from hvplot import hvPlot
 
 from simdash.engine.cells import Cells
 from simdash.engine.groups import Ints
+from simdash.plots.holoviews.sorts import Parts, Sort
 from simdash.plots.scene import BOX_ALPHA, INK, LAYERS, Columns, Panel
 from simdash.plots.text import FONT_PIXELS
 
@@ -36,6 +37,13 @@ _FIXED: dict[str, dict[str, Any]] = {
     "Labels": {"text_font_size": f"{FONT_PIXELS - 1}px", "text_baseline": "middle"},
 }
 
+_GUIDES = {
+    Sort.BANDS_ACROSS: ("y", hv.HSpans),
+    Sort.BANDS_UPRIGHT: ("x", hv.VSpans),
+    Sort.LINES_ACROSS: ("y", hv.HLines),
+    Sort.LINES_UPRIGHT: ("x", hv.VLines),
+}
+
 
 # These have HoloViews' own names, so that the options for that name reach them.
 class BoxWhisker(hv.BoxWhisker):
@@ -52,9 +60,10 @@ class NdOverlay(hv.NdOverlay):
     """A curve for each series."""
 
 
-def elements_of(panel: Panel, cells: Cells | None) -> list[Any]:
-    """From back to front, with their options for Bokeh."""
-    return list(_Elements(panel, cells))
+def elements_of(panel: Panel, cells: Cells | None, marks: dict[Sort, Parts]) -> dict[Sort, Any]:
+    """An element for each sort of the panel's marks, with its options for Bokeh."""
+    maker = _Elements(panel, cells)
+    return {sort: maker.of_sort(sort, parts) for sort, parts in marks.items()}
 
 
 def is_own(element: Any) -> bool:
@@ -69,29 +78,16 @@ class _Elements:
         self._x = _position("x", x_title, panel.x.is_categorical or self._is_factor(x_title))
         self._y = _position("y", y_title, panel.y.is_categorical or y_title == x_title or self._is_factor(y_title))
 
-    def __iter__(self) -> Iterator[Any]:
-        for layer in self._panel.layers:
-            if layer == "boxes" and self._panel.box_plots:
-                yield self._box_plots()
-            by_maker: dict[Callable[..., Any], list[Columns]] = {}
-            for part in self._panel.marks[layer]:
-                if not np.any(part.get("in_box_plot")):
-                    by_maker.setdefault(self._maker(layer, part), []).append(part)
-            for make, parts in by_maker.items():
-                yield make(layer, self._panel.layer(layer, parts), parts)
-
-    def _maker(self, layer: str, part: Columns) -> Callable[..., Any]:
-        if layer == "points":
-            return self._points
-        if "value" in part:
-            return self._heat_map if layer == "boxes" else self._error_bars
-        if layer == "lines" and "cell" in part:
-            return self._curves
-        if layer in ("areas", "segments") and _spans(part, "x"):
-            return self._across
-        if layer in ("areas", "segments") and _spans(part, "y"):
-            return self._upright
-        return self._plain
+    def of_sort(self, sort: Sort, by_layer: Parts) -> Any:
+        if sort is Sort.BOX_PLOTS:
+            return self._box_plots()
+        ((layer, parts),) = by_layer.items()
+        marks = self._panel.layer(layer, parts)
+        if sort in _GUIDES:
+            return _guides(layer, marks, *_GUIDES[sort])
+        makers = {Sort.POINTS: self._points, Sort.ERROR_BARS: self._error_bars, Sort.TILES: self._heat_map}
+        makers |= {Sort.CURVE: self._curves, Sort.CURVES: self._curves}
+        return makers.get(sort, self._plain)(layer, marks, parts)
 
     def _points(self, layer: str, marks: Columns, parts: list[Columns]) -> hv.Element:
         frame = self._tidy({"x": marks["x"], "y": marks["y"]}, parts, _looks(layer, marks))
@@ -155,12 +151,6 @@ class _Elements:
             **dict.fromkeys(("box_fill_color", "box_line_color", "whisker_line_color"), color),
         )
 
-    def _across(self, layer: str, marks: Columns, parts: list[Columns]) -> hv.Element:
-        return _guides(layer, marks, "y", hv.HSpans if layer == "areas" else hv.HLines)
-
-    def _upright(self, layer: str, marks: Columns, parts: list[Columns]) -> hv.Element:
-        return _guides(layer, marks, "x", hv.VSpans if layer == "areas" else hv.VLines)
-
     def _plain(self, layer: str, marks: Columns, parts: list[Columns]) -> hv.Element:
         looks = _looks(layer, marks)
         if layer in ("areas", "lines"):
@@ -211,15 +201,6 @@ def _levels(cells: Cells, name: Hashable, rows: Ints) -> np.ndarray:
     if is_renamed or values.dtype.kind not in "iuf" or np.isnan(values).any():
         values = np.array(factor.shown_labels, dtype=object)
     return values[factor.codes[rows]]
-
-
-def _spans(part: Columns, side: str) -> bool:
-    """Whether the marks run from edge to edge along this side, and straight."""
-    along, across = (
-        [part[name] for name in (f"{own}s", f"{own}0", f"{own}1") if name in part]
-        for own in (side, "y" if side == "x" else "x")
-    )
-    return bool(np.isinf(along).all() and np.isfinite(across).all() and np.array_equal(across[0], across[-1]))
 
 
 def _looks(layer: str, marks: Columns) -> Columns:

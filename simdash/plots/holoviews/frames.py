@@ -21,12 +21,12 @@ class Place:
     """Which panel of which plot."""
 
     scene: Scene
-    #: Draws the same view in other room, as a file of another size needs.
-    redraw: Callable[[Room], Scene]
     #: Counted row by row.
     number: int
+    #: Draws the same view in other room, as a file of another size needs. The page's own panels are never saved.
+    redraw: Callable[[Room], Scene] | None = None
     #: The `fingerprint` of its elements as they were made.
-    made: list[Any]
+    made: Sequence[Any] = ()
 
     @property
     def panel(self) -> Panel:

@@ -1,6 +1,7 @@
 """From a scene to the HoloViews object that `Summary.plot` returns."""
 
 from collections.abc import Callable
+from typing import Any
 
 import holoviews as hv
 
@@ -10,6 +11,7 @@ from simdash.plots.holoviews import composing, with_bokeh, with_matplotlib
 from simdash.plots.holoviews.elements import elements_of
 from simdash.plots.holoviews.frames import Frame, Place, fingerprint
 from simdash.plots.holoviews.layout import Layout, Overlay
+from simdash.plots.holoviews.sorts import sorted_marks
 from simdash.plots.scene import Scene
 
 composing.register()
@@ -23,10 +25,15 @@ def as_layout(redraw: Callable[[Room], Scene], room: Room) -> Layout:
     scene = redraw(room)
     overlays = []
     for number, (_, _, panel) in enumerate(scene.placed):
-        marks = elements_of(panel, scene.cells)
+        marks = list(elements_of(panel, scene.cells, sorted_marks(panel)).values())
         made = fingerprint([element for each in marks for element in each.traverse(specs=[hv.Element])])
-        overlays.append(Overlay([*marks, _frame(Place(scene, redraw, number, made))]))
+        overlays.append(framed(marks, Place(scene, number, redraw, made)))
     return Layout(overlays).cols(len(scene.panels[0]))
+
+
+def framed(marks: list[Any], place: Place) -> Overlay:
+    """One panel of the plot."""
+    return Overlay([*marks, _frame(place)])
 
 
 def _frame(place: Place) -> Frame:

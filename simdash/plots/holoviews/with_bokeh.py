@@ -18,6 +18,7 @@ from simdash.plots.holoviews.frames import Frame
 from simdash.plots.holoviews.layout import Layout, Overlay
 from simdash.plots.holoviews.recoloring import color_map_of, recolored
 from simdash.plots.scene import MEDIAN_PIXELS, Key, Panel, Scene
+from simdash.private_names import holoviews as private
 
 # Of two panels laid over each other, the lower one frames the figure.
 _FRAMED = "framed by simdash"
@@ -29,25 +30,37 @@ def register() -> None:
     hv.Store.register({Frame: FramePlot}, "bokeh")
     own = {Layout: LayoutPlot, Overlay: OverlayPlot, BoxWhisker: BoxWhiskerPlot, HeatMap: HeatMapPlot}
     hv.Store.registry["bokeh"].update(own | {NdOverlay: OverlayPlot})
+    private.KNOWN_RANGES.is_met()
 
 
-class _KnowingItsRanges:
+def rendered_panel(overlay: Overlay, panel: Panel) -> tuple[Any, list[Any]]:
+    """The figure of an overlay, with the axes and strips of this panel, and the plot of each of its elements."""
+    plot = OverlayPlot(overlay, renderer=hv.renderer("bokeh"))
+    *marks, frame = plot.subplots.values()
+    frame.is_in_layout = True
+    for each in plot.traverse():
+        each.default_tools, each.active_tools = [], []  # the page has gestures of its own
+    figure = plot.initialize_plot()
+    frame.finish(panel)
+    return figure, marks
+
+
+def models_of(plot: Any) -> list[Any]:
+    """The renderers and whiskers that show an element."""
+    handles = (handle for each in plot.traverse() for handle in each.handles.values())
+    return list(dict.fromkeys(each for each in handles if isinstance(each, models.GlyphRenderer | models.Whisker)))
+
+
+class _KnowingItsRanges(private.SkippingRanges):
     """The frame has the limits. To find the range of every column of our marks would take HoloViews half its time."""
 
-    @classmethod
-    def _compute_group_range(cls, group: Any, elements: list[Any], ranges: dict[Any, Any], *others: Any) -> None:
-        if elements and all(is_own(each) or isinstance(each, Frame) for each in elements):
-            ranges.setdefault(group, {})
-        else:
-            super()._compute_group_range(group, elements, ranges, *others)  # type: ignore[misc]
+    @staticmethod
+    def needs_no_range(element: Any) -> bool:
+        return is_own(element) or isinstance(element, Frame)
 
 
-class OverlayPlot(_KnowingItsRanges, plots.OverlayPlot):
+class OverlayPlot(_KnowingItsRanges, private.Batching, plots.OverlayPlot):
     """One panel, or its lines."""
-
-    @property
-    def _is_batched(self) -> bool:
-        return isinstance(self.hmap.last, NdOverlay)
 
     def get_extents(self, *args: Any, **kwargs: Any) -> tuple[float, ...]:
         """The limits that the frame has set, if all are finite; else those that HoloViews finds."""
@@ -83,7 +96,7 @@ class LayoutPlot(_KnowingItsRanges, plots.LayoutPlot):
                 framed[number].finish(panel)
 
         scene = frames.joined(places)
-        scene.title = self._format_title(self.keys[-1]).strip() or scene.title
+        scene.title = private.title_of(self) or scene.title
         heading, caption = look.text_block(), look.text_block()
         heading.text, caption.text = look.heading_html(scene), look.caption_html(scene)
         figures = [each[0] if len(each) == 1 else models.Row(*filter(None, each)) for each in drawn]
@@ -142,7 +155,8 @@ class FramePlot(plots.ElementPlot):
         hovered = [
             each for each in figure.renderers if "hover" in getattr(getattr(each, "data_source", None), "data", ())
         ]
-        look.prepare(figure, hovered, look.strip_sides(panel))
+        look.prepare(figure, hovered)
+        look.add_strips(figure, look.strip_sides(panel))
         look.dress(figure, panel)
         for (axis, was_visible, orientation), own in zip(axes, (panel.x, panel.y), strict=True):
             axis.visible &= was_visible
@@ -190,17 +204,12 @@ def _samples(figure: Any, key: Key) -> list[Any]:
     return samples
 
 
-class BoxWhiskerPlot(plots.BoxWhiskerPlot):
+class BoxWhiskerPlot(private.OnNumericAxis, plots.BoxWhiskerPlot):
     """HoloViews' quartiles and whiskers, moved from its categories to their positions."""
-
-    _x_range_type = models.Range1d
 
     def get_extents(self, *args: Any, **kwargs: Any) -> tuple[float, ...]:
         """No extent, since the frame sets the limits."""
         return (np.nan,) * 4
-
-    def _get_axis_dims(self, element: BoxWhisker) -> list[hv.Dimension]:
-        return [element.kdims[0], element.vdims[0]]
 
     def get_data(self, element: BoxWhisker, ranges: Any, style: dict[str, Any]) -> Any:
         """The columns for Bokeh's glyphs: a bar, a median and any whiskers at each box's position."""
