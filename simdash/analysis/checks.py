@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from simdash.analysis.margins import margins
+from simdash.analysis.absent_rows import absent_share
+from simdash.analysis.margins import OF_FAILURES, margins
 from simdash.analysis.missing_rules import sensitivity
 from simdash.analysis.off_target import Verdict, judge_targets
 from simdash.analysis.repeated_replicates import DOUBTFUL, REPEATED
@@ -161,8 +162,21 @@ class _Checker:
             yield _skipped("missing_rule", "the effect of the rule for failures", _NEEDS_REPLICATES)
             return
         scores = self.results.score("failure_rate")
+        absent = absent_share(self.results)
+        yield from self._grouped(
+            "failures",
+            "warning",
+            absent > 0,
+            absent / OF_FAILURES,
+            lambda _, worst, extent: (
+                f"replicates that another method has are absent in {extent}, and may have failed; the largest share "
+                f"is {absent[worst]:.1%}"
+            ),
+            is_in_margins=True,
+        )
         if not (scores.value > 0).any():
-            yield CheckResult("failures", "ok", "No replicate failed.")
+            if not absent.any():
+                yield CheckResult("failures", "ok", "No replicate failed.")
             return
 
         def say(own: Mask, worst: int, extent: str) -> str:

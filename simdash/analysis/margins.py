@@ -4,13 +4,14 @@ import numpy as np
 from scipy.special import ndtri, stdtr
 
 from simdash.analysis.off_target import MOST_SHRINKING, binomial_tails, without_skew
+from simdash.analysis.wild_results import wild_results
 from simdash.engine.groups import Floats, Mask
 from simdash.engine.influence import skewness
 from simdash.engine.results import Results
 from simdash.engine.targets import AT_LEAST, AT_MOST
 
 #: Half the nominal error rate is Bradley's (1978) liberal band, and 0.4 SD the bias that Collins et al. (2001) allow.
-_OF_ERROR_RATE, OF_SD, _OF_FAILURES = 0.5, 0.4, 0.05
+_OF_ERROR_RATE, OF_SD, OF_FAILURES = 0.5, 0.4, 0.05
 _FIXED = {"model_se_error": 10.0, "variance_ratio": 0.2, "standardized_bias": OF_SD}
 _FIXED |= {"relative_bias": 0.1, "percent_bias": 10.0, "mean_ratio": 0.1}
 #: The chance that a cell on the edge of its margin is shown to be within it.
@@ -30,8 +31,9 @@ def margins(results: Results, key: str) -> Floats:
         return np.full(len(results.cells), _FIXED[key])
     if _is_share(results, key):
         error_rate = np.minimum(results.nominals(key), 1 - results.nominals(key))
-        return np.where(error_rate == 0, _OF_FAILURES, _OF_ERROR_RATE * error_rate)
-    return OF_SD * _spread(results, key)
+        return np.where(error_rate == 0, OF_FAILURES, _OF_ERROR_RATE * error_rate)
+    # Wild results would widen the margin by more than they move the mean, and so excuse any miss.
+    return OF_SD * np.fmin(_spread(results, key), wild_results(results, key).tame_sd)
 
 
 def margin_words(results: Results, key: str) -> str:

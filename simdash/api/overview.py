@@ -24,8 +24,8 @@ class Overview:
 
         >>> import simdash
         >>> summary = simdash.load(simdash.example("welch", replicates=200), true="mean_diff")
-        >>> summary.overview().conclusion[:41]
-        'Student and Welch hold throughout on bias'
+        >>> summary.overview().conclusion[:32]
+        'Student holds throughout on bias'
         """
         return self._story.conclusion
 

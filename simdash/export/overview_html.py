@@ -53,8 +53,9 @@ def unlinked(markup: str, sort: str, number: int) -> str:
 
 def story_html(story: Story, link: Link = unlinked, most: int | None = MOST_FINDINGS) -> str:
     """The conclusion, a picture of the whole study, and the findings. An entry's number counts along the rows."""
+    conclusion = " ".join(f'<p class="conclusion">{escape(each)}</p>' for each in story.paragraphs)
     return (
-        f'<div class="story tex2jax_ignore mathjax_ignore"><p class="conclusion">{escape(story.conclusion)}</p>'
+        f'<div class="story tex2jax_ignore mathjax_ignore">{conclusion}'
         f"{_picture(story, link)}"
         f'<p class="about">{escape(" ".join([_ON_THE_PICTURE, *story.cautions]))}</p>'
         f"{_findings(story, link, most)}</div>"

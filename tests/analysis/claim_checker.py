@@ -36,9 +36,16 @@ def per_row(data, roles):
             "coverage": ((lower <= true) & (true <= upper)).astype(float).mask((lower + upper).isna()),
             "rejection_rate": rejects.astype(float).mask(untested),
             "failure_rate": data[results].isna().any(axis=1).astype(float),
+            "true": pd.Series(true, data.index),
             "is_null": pd.Series(true, data.index) == 0,
         }
     )
+
+
+def tame_sd(errors):
+    """Without the errors that are over ten interquartile ranges from the median."""
+    low, middle, high = errors.quantile([0.25, 0.5, 0.75])
+    return errors[(errors - middle).abs() <= 10 * (high - low)].std() if high > low else errors.std()
 
 
 class Truth:
@@ -52,7 +59,13 @@ class Truth:
         self.rows = pd.concat([data[self.keys + self.ids], per_row(data, roles)], axis=1).assign(one=1)
         grouped = self.rows.groupby(["one", *self.keys], dropna=False, observed=True)
         self.cells = grouped[[*CHECKED, "mse", "is_null"]].mean().assign(sd=grouped["bias"].std(), rows=grouped.size())
+        self.cells["tame_sd"] = grouped["bias"].agg(tame_sd) if is_paired else self.cells["sd"]
+        self.cells["is_wild"] = self.cells["tame_sd"] ** 2 < self.cells["sd"] ** 2 / 2
+        self.cells["sd"] = self.cells["tame_sd"].where(self.cells["is_wild"], self.cells["sd"])
+        self.cells["true"] = grouped["true"].agg(lambda true: true.iloc[0] if true.nunique() == 1 else np.nan)
         self.cells = self.cells.reset_index()
+        most = self.cells.groupby(["one", *self.scenario], dropna=False, observed=True)["rows"].transform("max")
+        self.cells["absent"] = 1 - self.cells["rows"] / most
 
     def of(self, levels):
         """The cells that have these levels, in their order."""
@@ -85,6 +98,9 @@ def in_region(cells, words):
     """The cells that a region's words describe."""
     holds = pd.Series(True, cells.index)
     for condition in filter(None, words.split(" and ")):
+        if among := re.fullmatch(r"(.+?) is (not )?(.+)", condition):
+            holds &= cells[among[1]].astype(str).isin(re.split(", | or ", among[3])) != bool(among[2])
+            continue
         name, sign, level = re.fullmatch(r"(.+?) ([=≠≤≥]) (.+)", condition).groups()
         is_number = pd.api.types.is_numeric_dtype(cells[name]) and not pd.api.types.is_bool_dtype(cells[name])
         column, level = (
@@ -102,9 +118,15 @@ def quoted(number, text):
     )
 
 
+def has_value(key, number, text):
+    """Failures are told in percent."""
+    return quoted(100 * number if key == "failure_rate" else number, text)
+
+
 class Checker:
-    def __init__(self, summary, truth):
-        self.summary, self.truth, self.overview = summary, truth, summary.overview(most=None)
+    def __init__(self, summary, truth, **asked):
+        self.summary, self.truth, self.overview = summary, truth, summary.overview(most=None, **asked)
+        self.said, self.benchmarks = self.overview.conclusion, asked.get("benchmarks", [])
         self.levels = summary.tidy(summary.criteria[0])[truth.keys]
         self.cells = truth.of(self.levels)
         self.claims = [(each.claim, each.message) for each in self.overview._story.findings]
@@ -130,10 +152,10 @@ class Checker:
         assert set(part.index) <= set(own.index), text
         assert np.isclose(part[key].mean(), claim.part.mean), text
         worst = (claim.sign * own[key]).max() * claim.sign
-        assert np.isclose(self.cells.loc[claim.worst, key], worst) and quoted(worst, text), text
+        assert np.isclose(self.cells.loc[claim.worst, key], worst) and has_value(key, worst, text), text
         if is_symptom:
             return 1
-        assert quoted(part[key].mean(), text) and (len(part) == 1 or quoted(len(part), text)), text
+        assert has_value(key, part[key].mean(), text) and (len(part) == 1 or quoted(len(part), text)), text
         if claim.is_scattered:
             assert (size[part.index] >= 1 - 1e-9).all() and in_region(part, claim.part.region).mean() >= 0.75, text
         else:
@@ -141,16 +163,42 @@ class Checker:
         if "across the design" in text:
             assert (size[own.index] >= (1e-12 if claim.size < 1 else 1 - 1e-9)).mean() >= 0.75, text
         if "slightly" in text or "small share" in text or "but small" in text:
-            assert size[part.index].mean() < 1 and not self.is_clearly_beyond(own, size).any(), text
+            assert size[part.index].mean() < 1 and not self.is_clearly_beyond(own, size.clip(lower=0)).any(), text
         elif claim.size >= 1:
             assert size[part.index].max() >= 1 - 1e-9, text
         assert claim.elsewhere <= (size[own.index.difference(part.index)] > 0).sum(), text
+        self.whole_extent(claim, text, own, size)
         return 1 + sum(self.miss(symptom, text, is_symptom=True) for symptom in claim.symptoms)
+
+    def whole_extent(self, claim, text, own, size):
+        """A region has no large miss the other way, and does not pass for all that there is."""
+        key, part = claim.aspect.key, own.loc[claim.part.cells]
+        is_large = self.is_clearly_beyond(own, size)
+        assert not (is_large & (size < 0))[part.index].any(), text
+        named = part[in_region(part, claim.part.region)]
+        unnamed = own.index[is_large & (size[own.index] > 0)].difference(named.index)
+        rest = own.loc[[] if claim.rest is None else claim.rest.cells]
+        assert set(unnamed) <= set(rest.index) and (size[rest.index] >= 1 - 1e-9).all(), text
+        worsts = [(claim.sign * each[key]).max() * claim.sign for each in (named, rest) if len(each)]
+        if len(rest) and not claim.is_scattered:
+            assert quoted(len(rest), text) and has_value(key, worsts[1], text), text
+        if key == "bias" and self.truth.is_paired:
+            shares = (part["bias"] / part["true"]).abs()[is_large[part.index] | (size[part.index] > 0.5)]
+            if len(shares := shares[np.isfinite(shares)]) and shares.max() > 0.5 and part["rows"].min() >= 200:
+                assert "of the true value" in text, text
+        # The conclusion's first clause on this method has the worst of the named scenarios, and that of the rest.
+        if len(self.truth.methods) == 1 and len(self.cells[["one", *self.truth.estimand]].drop_duplicates()) == 1:
+            method = own[self.truth.methods[0]].iloc[0]
+            words = re.escape(re.split(r", at |, and |\.$|\. ", text.partition(": ")[2])[0])
+            if clause := re.search(rf"For {re.escape(str(method))}, ({words}[,. ].*?)(?:;|\. |$)", self.said):
+                assert has_value(key, worsts[0], clause[1].partition(" there and ")[0]), clause[1]
+                assert has_value(key, worsts[-1], clause[1]), clause[1]
 
     def is_clearly_beyond(self, cells, size):
         """By far more than chance could do, even if all the rows of a replicate were one."""
         replicates = cells["rows"] / (4 if len(self.truth.ids) > 1 else 1)
-        return size[cells.index].abs() > 1 + 70 / np.sqrt(replicates)
+        is_luck = cells["is_wild"] & (cells["mse"] > cells["bias"] ** 2 * replicates / 25)  # a few wild rows make it
+        return (size[cells.index].abs() > 1 + 70 / np.sqrt(replicates)) & ~is_luck
 
     def largest_misses(self, misses):
         """That of every method is told, unless chance could have made it."""
@@ -188,6 +236,11 @@ class Checker:
                 )
                 change = 100 * (1 - np.exp(-sign * lead[inside].mean())) if key == "mse" else sign * lead[inside].mean()
                 assert quoted(change, text) or "over 99%" in text, text
+        for part, further, sign in ((claim.ahead, claim.also_ahead, 1), (claim.behind, claim.also_behind, -1)):
+            if further is not None:
+                inside, others = (np.isin(claim.overall.cells, each.cells) for each in (part, further))
+                assert not (inside & others).any() and quoted(others.sum(), text), text
+                assert (sign * lead[others] >= 0.499 * sign * lead[inside].mean()).all(), text
         if key == "mse" and lead.min() < -np.log(2):
             assert claim.behind is not None or claim.losses, f"No reversal is told: {text}"
         if claim.is_tested:
@@ -199,6 +252,10 @@ class Checker:
                 .assign(one=1)
                 .merge(self.summary.head_to_head(*names, key).assign(one=1))["verdict"]
             )
+            if claim.ahead is not None:  # no win that is as large as the region's goes untold
+                inside = np.isin(claim.overall.cells, claim.ahead.cells)
+                is_as_large = (duel == "first").to_numpy() & ~inside & (lead >= lead[inside].mean())
+                assert is_as_large.sum() <= (len(claim.also_ahead.cells) if claim.also_ahead else 0), text
             assert (claim.wins, claim.losses) == ((duel == "first").sum(), (duel == "second").sum()), text
         return 1
 
@@ -219,6 +276,8 @@ class Checker:
             ]
             if row["verdict"] == "holds":
                 assert (size.abs() < 1).all(), row["reason"]
+                assert key != "bias" or not own["is_wild"].any(), row["reason"]
+                assert key != "failure_rate" or (own["absent"] < 0.05).all(), row["reason"]
             elif row["verdict"] == "misses":
                 counts = (size.abs() >= 1 + 1e-9).sum(), (size.abs() >= 1 - 1e-9).sum()
                 assert counts[1] and any(quoted(n, row["reason"]) for n in range(counts[0], counts[1] + 1)), row[
@@ -230,9 +289,41 @@ class Checker:
         return len(verdicts)
 
     def conclusion(self, verdicts):
-        """Whoever is called valid holds on everything."""
-        called = re.findall(r"(?:^|\. )([^.]+?) (?:is|are) valid throughout", self.overview.conclusion)
-        if len(self.truth.methods) == 1:
-            names = [name for each in called for name in re.split(", | and ", each)]
-            own = verdicts[verdicts[self.truth.methods[0]].astype(str).isin(names)]
-            assert (own["verdict"] == "holds").all(), self.overview.conclusion
+        """Whoever is called valid holds on everything, and what the run cannot show of a method is said."""
+        if len(self.truth.methods) != 1:
+            return
+        said, column = self.said, self.truth.methods[0]
+        scenarios = len(self.cells[["one", *self.truth.scenario]].drop_duplicates())
+        for name in re.findall(r"Every method holds (?:throughout )?on ([^.]*?(?:\.\d[^.]*?)*)\.(?: |$)", said):
+            named = verdicts[verdicts["criterion"].str.lower().map(lambda each, name=name: each in name.lower())]
+            assert len(named) and (named["verdict"] == "holds").all(), said
+        for method, own in self.cells.groupby(column, observed=True):
+            if method in self.benchmarks:
+                continue
+            about, its = self.sentences_on(str(method)), self.overview.verdicts.query(f"`{column}` == @method")
+            if "valid throughout" in about:
+                assert (verdicts.loc[verdicts[column] == method, "verdict"] == "holds").all(), said
+                assert len(own) == scenarios and own["absent"].max() < 0.05, said
+                assert "model SE" in about or "misses" not in set(its["verdict"]), said
+            if about and len(own) < scenarios:
+                assert "not run" in about and quoted(scenarios - len(own), about), said
+            if about and own["absent"].max() >= 0.05:
+                assert quoted(100 * own["absent"].max(), about), said
+            if about and own["is_wild"].any():
+                assert "wild" in about, said
+            for key, noun in (("coverage", "coverage"), ("rejection_rate", "Type I error")):
+                size = self.truth.sizes(own, key).dropna()
+                if re.search(rf"shows? no miss in (bias(,| and) )?(coverage(,| and) )?{noun}", about):
+                    assert (size.abs() < 1 + 1e-9).all(), said
+                if f"{noun} is conservative" in about:
+                    assert all(quoted(end, about) for end in own.loc[size.index, key].agg(["min", "max"])), said
+
+    def sentences_on(self, method):
+        """Those of the conclusion that have this method among their subjects."""
+        verbs = r"(?:is|are|was|were|has|have|holds?|shows?|lacks?|gives?|fails?)"
+        found = []
+        for sentence in re.split(r"(?<=\.) ", self.said):
+            subject = re.match(r"For (.+?)(?:,| and .+? = )", sentence) or re.match(rf"(.+?) {verbs} ", sentence)
+            if subject and method in re.split(", | and ", subject[1]):
+                found.append(sentence)
+        return " ".join(found)

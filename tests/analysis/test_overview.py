@@ -63,7 +63,9 @@ def test_small_is_called_small_and_nothing_is_nothing():
     found = study(errors(5000) + 0.06).overview().findings.query("criterion == 'Bias'")
     assert len(found) == 2 and found.small.all()
     assert "slightly biased upward across the design" in found.message.iloc[0]
-    assert "No target could be tested" in repr(summary(DESIGN, None, estimate=errors()).overview())
+    untargeted = summary(DESIGN, None, estimate=errors()).overview()
+    assert "No target could be tested" in untargeted._story.headline
+    assert "No criterion has a target, so validity could not be judged" in repr(untargeted)
 
 
 def test_head_to_head_gives_the_paired_differences():

@@ -72,7 +72,7 @@ def verdict_of(*parts, **options):
         (rates("coverage", 0.96), "small miss", "Coverage is slightly too high"),
         (rates("coverage", 0.99), "misses", "Coverage is too high"),
         (rates("rejection_rate", 0.1), "misses", "Type I error is too high"),
-        (rates("failure_rate", 0.2), "misses", "Fits fail"),
+        (rates("failure_rate", 0.2), "misses", "20% of fits fail"),
     ],
 )
 def test_a_miss_is_measured_in_what_matters_for_its_criterion(table, verdict, fault):
@@ -152,7 +152,8 @@ def test_a_bias_is_not_announced_as_a_type_i_error():
 
 def test_a_wrong_se_is_told_once_as_the_coverage():
     (found,) = summary(estimate=exact_errors(2, 2000), se=0.6).overview(most=None).findings.itertuples()
-    assert found.criterion == "Coverage" and "The SEs are 40% too small there. Likewise, Type I" in found.message
+    assert found.criterion == "Coverage"
+    assert "The SEs are 40% too small on average over the 2 scenarios. Likewise, Type I" in found.message
 
 
 def test_each_methods_worst_comes_before_any_second_and_the_focus_first():

@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 
 import simdash
+from simdash.dashboard.tabs.checks import _rules_where_fits_fail
+from tests.analysis.test_overview_whole_truth import study
 from tests.dashboard.user import User
 
 
@@ -25,7 +27,7 @@ def test_the_focus_the_benchmarks_and_the_filters_give_what_python_gives(meta_an
     user.set("Keep tau", ["0.3"])
     asked = {"focus": "Hartung-Knapp", "benchmarks": ["Common effect"], "where": {"tau": [0.3]}}
     conclusion = user.dashboard.summary.overview(**asked).conclusion
-    assert conclusion in user.text
+    assert conclusion in " ".join(user.text.split())
     assert "Common effect is a benchmark" in conclusion and "only tau = 0.3" in conclusion
 
 
@@ -49,3 +51,12 @@ def test_a_column_can_be_called_a_type_i_error():
     assert "too high" not in user.text
     user.set("Columns that are a Type I error", ["share"])
     assert "too high" in user.text
+
+
+def test_the_rules_for_failures_open_on_the_cells_that_fail():
+    data = study(lambda method, n: {"fails": 0.3 * (method == "B" and n == 50)}, replicates=200, n=[20, 50])
+    user = User(simdash.explore(data, estimate="est", se="se", true="true", method="method", replicate="rep", by="n"))
+    table, _ = _rules_where_fits_fail(user.dashboard.summary._results)
+    assert set(table["n"]) == {50} and table["method"].iloc[0] == "B"
+    user.tab("Checks")
+    assert "in the scenarios with failures" in user.text

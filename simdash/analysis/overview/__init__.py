@@ -8,8 +8,9 @@ import numpy as np
 
 from simdash.analysis.overview import sentences as say
 from simdash.analysis.overview.aspects import Aspect, aspects_of
+from simdash.analysis.overview.blind_spots import blind_spots_of
 from simdash.analysis.overview.causes import by_cause
-from simdash.analysis.overview.claims import Contest, Gain, Miss, Part, Standing
+from simdash.analysis.overview.claims import Cause, Contest, Gain, Miss, Part, Standing
 from simdash.analysis.overview.conclusion import Conclusion
 from simdash.analysis.overview.gains import contests_of
 from simdash.analysis.overview.misses import misses_of
@@ -67,6 +68,7 @@ class Story:
         found = misses_of(scope, aspects)
         self.columns = [Column(scope, each, [miss for miss in found if miss.aspect is each]) for each in aspects]
         self.misses = self._in_order(self._told_once(found, aspects))
+        self.blind_spots = blind_spots_of(scope, aspects)
         of_size = [each for each in aspects if each.is_of_size]
         self.contests: list[Contest] = contests_of(
             scope, aspects, self._harmed(found, aspects), self._harmed(found, of_size)
@@ -133,11 +135,16 @@ class Story:
         return Finding(claim, [self.mark + first, *rest], headline)
 
     @cached_property
+    def paragraphs(self) -> list[str]:
+        """The conclusion: the method in focus, the validity of the others, efficiency, and what it leaves out."""
+        said = Conclusion(self.scope, self.columns, sorted(self.misses, key=_gravity), self.contests, self.blind_spots)
+        first, *rest = [" ".join(sentences) for sentences in said.paragraphs() if sentences] or [""]
+        return [self.mark + first, *rest]
+
+    @property
     def conclusion(self) -> str:
         """A few sentences."""
-        said = Conclusion(self.scope, self.columns, sorted(self.misses, key=_gravity), self.contests).sentences()
-        within = f"This covers only {listed(self.scope.filters, most=99)}." if self.scope.filters else ""
-        return self.mark + " ".join(filter(None, [*said, within]))
+        return " ".join(self.paragraphs)
 
     @property
     def headline(self) -> str:
@@ -148,8 +155,10 @@ class Story:
         judged = [each for each in judged if not each.aspect.is_of_the_se]
         if not any(each.tested.any() for each in judged):
             return f"{self.mark}No target could be tested; the overview says why."
-        if all((each.standing[each.applies > 0] == Standing.HOLDS).all() for each in judged):
-            return f"{self.mark}Every method is shown to meet its targets."
+        holds = all((each.standing[each.applies > 0] == Standing.HOLDS).all() for each in judged)
+        if holds and not any(spot.cause is Cause.ABSENT_ROWS for spot in self.blind_spots):
+            where = " where it was run" if any(spot.cause is Cause.NOT_RUN for spot in self.blind_spots) else ""
+            return f"{self.mark}Every method is shown to meet its targets{where}."
         return f"{self.mark}No miss is shown, but not every target is shown to be met."
 
 

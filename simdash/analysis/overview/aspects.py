@@ -5,8 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from simdash.analysis.absent_rows import absent_share
 from simdash.analysis.margins import margins, shown_within
 from simdash.analysis.off_target import judge_targets
+from simdash.analysis.wild_results import wild_results
 from simdash.engine.criterion import Criterion
 from simdash.engine.groups import Floats, Mask
 from simdash.engine.results import Results, Scores
@@ -17,6 +19,8 @@ _OF_FAMILIES = ("familywise_error", "false_discovery_rate", "any_power", "all_po
 _MEANINGS = {"null": "Type I error", "alternative": "Power"}
 #: A miss that is shown to be under this share of the margin, as in Bradley's stringent band, is none to speak of.
 _NEGLIGIBLE = 0.2
+#: A bias is also given as a share of the true value from this size, if that is so many of its own MCSEs.
+_NOTABLE_SHARE, _CLEAR_MCSES = 0.1, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +94,33 @@ class Aspect:
     @cached_property
     def is_within(self) -> Mask:
         """The cells that are shown to be within their margin."""
-        return self.among & shown_within(self.results, self.key, self.margin)
+        is_open = self.scores.value + self.absent >= self.margin if self.is_failures else self.wild > 0
+        return self.among & shown_within(self.results, self.key, self.margin) & ~is_open
+
+    @cached_property
+    def wild(self) -> Floats:
+        """Per cell, the number of wild results, where they rule the SD."""
+        return wild_results(self.results, self.key).count
+
+    @cached_property
+    def absent(self) -> Floats:
+        """Per cell, the share of replicates that may have failed without leaving a row; 0 for other aspects."""
+        return absent_share(self.results) if self.is_failures else np.zeros(len(self.among))
+
+    @cached_property
+    def relative(self) -> Floats:
+        """Per cell, a bias as a share of the true value, where that is known and notable; else 0."""
+        results, share = self.results, np.zeros(len(self.among))
+        if self.key != "bias" or (results.origin.settings and results.origin.settings.scale == "log"):
+            return share
+        with np.errstate(all="ignore"):
+            if "relative_bias" in results.criteria:
+                scores = results.score("relative_bias")
+                share = np.where(np.abs(scores.value) < _CLEAR_MCSES * scores.mcse, 0, scores.value)
+            elif results.true_column in results.cells.factors:
+                true = results.cells[results.true_column]
+                share = share if true.numbers is None else self.scores.value / true.numbers[true.codes]
+        return np.where(np.isfinite(share) & (np.abs(share) >= _NOTABLE_SHARE), share, 0)
 
     @cached_property
     def is_negligible(self) -> Mask:

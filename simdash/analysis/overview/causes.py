@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from simdash.analysis.margins import OF_SD
 from simdash.analysis.overview.aspects import Aspect
-from simdash.analysis.overview.claims import Miss
+from simdash.analysis.overview.claims import Miss, SeError
 from simdash.engine.groups import Floats, Ints
 
 #: A cause must account for this share of a miss, both on average and in the worst scenario.
@@ -26,7 +26,8 @@ def by_cause(misses: list[Miss], aspects: list[Aspect]) -> list[Miss]:
         elif of_se is not None and _accounts_for(miss, _excess_from_se(of_se, miss)):
             error = float(np.nanmean(of_se.scores.value[miss.part.cells]))
             told = {key: each for key, each in told.items() if not (each.aspect is of_se and each.sign * error > 0)}
-            told[id(miss)] = replace(miss, se_error=error)
+            is_shown = any(each.aspect is of_se and each.sign * error > 0 and each.is_tested for each in misses)
+            told[id(miss)] = replace(miss, se_error=SeError(error, float(of_se.scores.value[miss.worst]), is_shown))
         else:
             told[id(miss)] = miss
     return list(told.values())

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
+
+import numpy as np
 
 from simdash.analysis.overview.aspects import Aspect
 from simdash.engine.groups import Ints
@@ -47,6 +49,12 @@ class Miss:
     #: 1 if the values are too high, and -1 if too low.
     sign: int
     part: Part
+    #: The cells of the part that its region describes: all of them, unless the miss is scattered.
+    named: Ints
+    #: The other scenarios that are beyond the margin in this direction, with a region if one has just them.
+    rest: Part | None
+    #: The row's cells that are in neither.
+    outside: Ints
     #: Of the part's cells, how many are beyond the margin; for a small miss, how many are on that side of the target.
     agreeing: int
     #: The method's cell that is furthest off in this direction.
@@ -65,10 +73,21 @@ class Miss:
     is_scattered: bool = False
     #: The misses that follow from this one, and so are not told by themselves.
     symptoms: tuple["Miss", ...] = ()
-    #: The mean error of the model SE over the part, in percent, where that accounts for the miss.
-    se_error: float | None = None
+    #: The error of the model SE, where that accounts for the miss.
+    se_error: "SeError | None" = None
     #: The rows of other estimands in which the method misses in the same way.
     alike: tuple[int, ...] = ()
+
+    def worst_of(self, cells: Ints) -> int:
+        """The one of these cells that is furthest off in this direction."""
+        return int(cells[(self.sign * self.aspect.miss[cells]).argmax()])
+
+    @property
+    def most_relative(self) -> int | None:
+        """For a bias, the cell of the part in which it is the largest share of the true value, if that is notable."""
+        cells = self.part.cells[self.sign * self.aspect.miss[self.part.cells] > 0]
+        shares = np.abs(self.aspect.relative[cells])
+        return int(cells[shares.argmax()]) if shares.any() else None
 
     @property
     def gravest(self) -> "Miss":
@@ -84,6 +103,39 @@ class Miss:
     def is_harmful(self) -> bool:
         """Whether it makes the method's results misleading."""
         return any(each.size >= 1 and not each.aspect.is_harmless(each.sign) for each in (self, *self.symptoms))
+
+
+@dataclass(frozen=True)
+class SeError:
+    """By how many percent the model SE is off where a method misses."""
+
+    #: Over the miss's part, and in its worst scenario.
+    mean: float
+    at_worst: float
+    #: Whether the SE is itself shown to miss.
+    is_shown: bool
+
+
+class Cause(Enum):
+    """Why a verdict says less than it seems to."""
+
+    NOT_RUN = auto()
+    ABSENT_ROWS = auto()
+    WILD = auto()
+
+
+@dataclass(frozen=True)
+class BlindSpot:
+    """That the run cannot show how a method does in some scenarios."""
+
+    cause: Cause
+    method: int
+    #: In how many scenarios, of how many, and their conditions if a region has just them.
+    scenarios: int
+    among: int
+    region: str
+    #: The number of scenarios not run, the largest share of absent replicates, or the number of wild results.
+    amount: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +163,14 @@ class Gain:
     #: leader's value over the rival's, and otherwise a mean difference. `ahead` is everything if the gain is general.
     ahead: Part | None
     behind: Part | None
+    #: The scenarios outside each of those that the same method wins, by at least half as much.
+    also_ahead: Part | None
+    also_behind: Part | None
     is_ratio: bool
+    #: Whether one of the two has scenarios that the other lacks.
+    is_ragged: bool
+    #: How far apart the two means are, in units of what matters, whether or not that is more than chance.
+    gap: float
     #: Whether the pairs leave out replicates or scenarios.
     is_partial: bool
     driver: Hashable

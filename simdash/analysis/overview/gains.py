@@ -19,6 +19,8 @@ _SQUARES = ("mse", "variance")
 #: With more estimands than these, they count as further scenarios of one comparison.
 _ESTIMANDS_TOLD_APART = 3
 _MOST_RIVALS = 12
+#: A win outside a region is told with it, if it is this share of the region's mean lead.
+_AS_LARGE = 0.5
 # Below these a gain is small: a tenth of a squared error, five points of a rate, 0.4 SD of a score.
 _OF_ERROR, _OF_RATE, _OF_SD = 0.1, 0.05, 0.4
 # A method with long tails may seem to have less error because the run has missed them. It needs this many replicates
@@ -40,10 +42,8 @@ def contests_of(scope: Scope, aspects: list[Aspect], is_invalid: Mask, is_libera
     contested, methods = _contested(scope, aspects), len(scope.methods)
     pairs = len(contested) * len(parts) * methods * (methods - 1) / 2
     with np.errstate(all="ignore"):
-        held = (
-            _Match(scope, aspect, part, pairs, is_liberal).contest(is_invalid) for aspect in contested for part in parts
-        )
-        return [contest for contest in held if contest.gains]
+        matches = (_Match(scope, aspect, part, pairs, is_liberal) for aspect in contested for part in parts)
+        return [contest for match in matches for contest in match.contests(is_invalid) if contest.gains]
 
 
 def _contested(scope: Scope, aspects: list[Aspect]) -> list[Aspect]:
@@ -73,25 +73,31 @@ class _Match:
         self.used = self.could_enter & ~(has_power & (sizes_of(self.results, aspect.key) != Size.HELD))
         self.is_of_one_estimand = len(np.unique(scope.estimand[self.used])) < 2
 
-    def contest(self, is_invalid: Mask) -> Contest:
-        """The leader against the nearest valid methods, and against the method in focus."""
-        scope, scenarios = self.scope, self.results.cells.scenarios
+    def contests(self, is_invalid: Mask) -> Iterator[Contest]:
+        """The method in focus against all others, and the leader against the nearest valid methods."""
+        scope = self.scope
         entered = np.unique(scope.method[self.used])
+        if len(entered) < 2:
+            return
         is_here = scope.count(self.used) > 0
         valid = np.setdiff1d(entered, scope.method[scope.first[is_invalid & is_here]])
-        order = self._by_merit(valid if len(valid) else entered)
-        rivals = order[1:] if len(valid) > 1 else [each for each in self._by_merit(entered) if each != order[0]]
-        rivals = rivals[:_MOST_RIVALS]
-        if scope.focus is not None and scope.focus in entered and scope.focus not in (*order[:1], *rivals):
-            rivals.append(scope.focus)
-        if not rivals:
-            return Contest(self.aspect, [], bool(len(valid)))
-        leads = np.where(self.used & (scope.method == order[0]), np.arange(len(self.used)), -1)
+        everyone = self._by_merit(entered)
+        order = self._by_merit(valid) if len(valid) else everyone
+        if scope.focus is not None and scope.focus in everyone:
+            yield self._contest(scope.focus, list(dict.fromkeys(order + everyone)), scope.focus in valid)
+            if not len(valid) or order[0] == scope.focus:
+                return
+        rivals = [each for each in (order if len(valid) > 1 else everyone) if each != scope.focus]
+        yield self._contest(order[0], rivals, bool(len(valid)))
+
+    def _contest(self, method: int, methods: list[int], is_among_valid: bool) -> Contest:
+        scope, scenarios = self.scope, self.results.cells.scenarios
+        rivals = [each for each in methods if each != method][:_MOST_RIVALS]
+        leads = np.where(self.used & (scope.method == method), np.arange(len(self.used)), -1)
         leader = scenarios.to_rows(scenarios.reduce(np.maximum, leads)).astype(np.intp)
         other = np.where(self.used & np.isin(scope.method, rivals), leader, -1)
-        return Contest(
-            self.aspect, list(self._gains(pairs_of(self.results, self.aspect.key, other), rivals)), bool(len(valid))
-        )
+        gains = list(self._gains(pairs_of(self.results, self.aspect.key, other), rivals)) if rivals else []
+        return Contest(self.aspect, gains, is_among_valid)
 
     def _by_merit(self, methods: Ints) -> list[int]:
         """Measured from each scenario's mean, so that a method gains nothing by sitting out the hard ones."""
@@ -157,6 +163,8 @@ class _Duel:
         difference = self.pairs.difference.take(own)
         overall = Part(own, "", (), float(-difference.value.mean()), self._mcse_of_mean(difference.mcse))
         sizes = [abs(np.log(each.mean) if match.is_ratio else each.mean) for each in (ahead, behind) if each]
+        gap = np.log(second.mean() / first.mean()) if match.is_ratio else second.mean() - first.mean()
+        ran = [match.could_enter & (scope.method == scope.method[cell]) for cell in (own[0], self.pairs.other[own[0]])]
         return Gain(
             match.aspect,
             method=int(scope.method[self.pairs.other[own[0]]]),
@@ -171,17 +179,25 @@ class _Duel:
             is_general=bool(is_general),
             ahead=ahead,
             behind=behind,
+            also_ahead=self._further_wins(own, ahead, 1),
+            also_behind=self._further_wins(own, behind, -1),
             is_ratio=match.is_ratio,
+            is_ragged=not np.array_equal(*(match.results.cells.scenario_of[each] for each in ran)),
+            gap=float(abs(gap)) / self._what_matters(own),
             is_partial=bool(self.pairs.is_partial[own].any()),
             driver=regions.driver(self.lead[own], self.mcse[own]),
             size=max(sizes, default=0) / self._what_matters(own),
             is_of_one_estimand=match.is_of_one_estimand,
-            is_where_size_held=bool(
-                (match.could_enter & ~match.used)[
-                    np.isin(scope.method, scope.method[[own[0], self.pairs.other[own[0]]]])
-                ].any()
-            ),
+            is_where_size_held=bool(((ran[0] | ran[1]) & ~match.used).any()),
         )
+
+    def _further_wins(self, own: Ints, part: Part | None, sign: int) -> Part | None:
+        if part is None:
+            return None
+        is_won = (self.verdict[own] == (Verdict.SECOND if sign > 0 else Verdict.FIRST)) | np.isnan(self.mcse[own])
+        is_as_large = sign * self.lead[own] >= _AS_LARGE * abs(self.lead[part.cells].mean())
+        further = is_won & is_as_large & ~np.isin(own, part.cells)
+        return self._part(own, Region(further)) if further.any() else None
 
     def _side(self, own: Ints, sign: int, allowed: Mask, critical: float) -> Part | None:
         """Where one of the two is clearly ahead: a region, or else the scenario in which it is furthest ahead."""

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from simdash.analysis.overview.aspects import Aspect
 from simdash.analysis.overview.claims import Miss, Part
-from simdash.analysis.overview.regions import Region
+from simdash.analysis.overview.regions import Region, Regions
 from simdash.analysis.overview.scope import FALSE_FINDING_RATE, Scope
 from simdash.engine.groups import Floats, Ints, Mask
 from simdash.engine.mcse_formulas import implied_trials
@@ -23,6 +23,10 @@ MOSTLY = 0.75
 #: A cell counts for or against a region in proportion to its distance from the margin, up to this weight.
 _FULL_WEIGHT = 1.5
 _FEW_TO_NAME = 3
+#: Scattered misses are placed by the region that holds nearly all of them, or else most.
+_NEARLY_ALL = 0.9
+#: A bias is as large in other scenarios if it is this share of the region's median there.
+_AS_LARGE = 2 / 3
 
 
 def misses_of(scope: Scope, aspects: list[Aspect]) -> list[Miss]:
@@ -52,6 +56,8 @@ class _Search:
         self.is_off = aspect.is_off & self.can_miss & (self.miss > 0) & ~aspect.is_negligible
         is_described = ~aspect.tested & self.can_miss & ~np.isnan(aspect.margin) & ~(scores.replicates < 2)
         self.is_large = (self.is_off | is_described) & (self.size >= 1)
+        #: No region may take in a scenario that is far off the other way.
+        self.is_contrary = (aspect.is_off | is_described) & (sign * aspect.size <= -1)
         self.z = np.where(
             self.can_miss & aspect.tested, np.nan_to_num(self.miss / self.error, posinf=1e9, neginf=-1e9), 0
         )
@@ -76,13 +82,15 @@ class _Search:
         is_off, is_large, regions = self.is_off[own], self.is_large[own], self.scope.regions(own)
         if is_large.any():
             return self._large(row, own, is_large)
+        is_contrary = self.is_contrary[own]
         region = regions.best(np.where(is_off, np.maximum(self.z[own], _CLEAR_MCSES), self.z[own]))
-        inside = own[region.holds]
+        region = regions.avoiding(region, is_contrary, self.z[own])
+        inside = own[:0] if is_contrary[region.holds].any() else own[region.holds]
         pooled = self.miss[inside].sum() / np.sqrt(np.sum(self.error[inside] ** 2))
         is_pooled = pooled > critical and self._can_pool(inside) and not self.aspect.is_negligible[inside].all()
         if is_pooled and self.size[inside].mean() >= 1:
             return self._claim(row, own, region, is_small=False)
-        is_backed = is_off[region.holds].any() and (pooled > _CLEAR_MCSES or self.aspect.is_failures)
+        is_backed = self.is_off[inside].any() and (pooled > _CLEAR_MCSES or self.aspect.is_failures)
         is_even = len(inside) > 0 and np.mean(self.miss[inside] > 0) >= MOSTLY and self.size[inside].mean() < 1
         if is_pooled or (is_backed and is_even):
             return self._claim(row, own, region, is_small=True)
@@ -97,16 +105,33 @@ class _Search:
         doubt = np.fmax(self.error[own] / self.aspect.margin[own], 1e-9)
         # A cell that may be beyond the margin by chance alone is no reason to widen the region.
         weights = np.fmin((size - 1) / doubt, self.z[own] - _SUGGESTIVE_MCSES)
-        region = regions.around(furthest, np.clip(np.where(is_large, np.inf, weights), -_FULL_WEIGHT, _FULL_WEIGHT))
-        may_be_beyond = (size > 0) & (size + doubt >= 1)
-        is_fair = np.mean(may_be_beyond[region.holds]) >= MOSTLY and size[region.holds].mean() >= 1
-        if is_fair and 2 * is_large[region.holds].sum() >= is_large.sum():
+        weights = np.clip(np.where(is_large, np.inf, weights), -_FULL_WEIGHT, _FULL_WEIGHT)
+        region = regions.around(furthest, weights)
+        is_contrary, may_be_beyond = self.is_contrary[own], (size > 0) & (size + doubt >= 1)
+        is_fair = np.mean(may_be_beyond[region.holds]) >= MOSTLY and size[region.holds & ~is_contrary].mean() >= 1
+        region = regions.avoiding(self._widened(own, regions, region), is_contrary, (size > 0).astype(float))
+        is_fair = is_fair and region.holds[furthest] and not is_contrary[region.holds].any()
+        is_few = is_large.sum() <= _FEW_TO_NAME
+        if is_fair and (is_few or 2 * is_large[region.holds].sum() >= is_large.sum()):
             return self._claim(row, own, region, is_small=False)
-        if is_large.sum() <= _FEW_TO_NAME:
-            return self._claim(row, own, region if is_fair else regions.only(furthest), is_small=False)
-        tendency = regions.best(np.where(is_large, 4.0, -1.0))
-        tendency = tendency if tendency.holds[is_large].mean() >= MOSTLY else Region(is_large)
-        return replace(self._claim(row, own, replace(tendency, holds=is_large), is_small=False), is_scattered=True)
+        if is_few:
+            return self._claim(row, own, regions.only(furthest), is_small=False)
+        tendency = regions.holding(is_large, _NEARLY_ALL)
+        tendency = tendency if tendency.words else regions.holding(is_large, MOSTLY)
+        return self._claim(row, own, tendency, is_small=False, scattered=is_large)
+
+    def _widened(self, own: Ints, regions: Regions, region: Region) -> Region:
+        """A bias has its margin in SDs, so a factor may mark out a region only because the SD depends on it."""
+        if self.aspect.key != "bias":
+            return region
+        as_large = _AS_LARGE * np.median(self.miss[own[region.holds]])
+        for name in region.factors:
+            wider = regions.without(region, name)
+            added = own[wider.holds & ~region.holds]
+            is_seen = (self.z[added] > _SUGGESTIVE_MCSES) | ~self.aspect.tested[added]
+            if np.sum(is_seen & (self.miss[added] >= as_large)) >= MOSTLY * len(added):
+                region = wider
+        return region
 
     def _can_pool(self, cells: Ints) -> bool:
         count, target = self.aspect.scores.replicates[cells], self.aspect.target[cells]
@@ -118,9 +143,20 @@ class _Search:
         variance = self.aspect.scores.mcse[cells] ** 2
         return bool(variance.sum() ** 2 / np.sum(variance**2 / count) >= _LEAST_POOLED)
 
-    def _claim(self, row: int, own: Ints, region: Region, is_small: bool) -> Miss:
-        scope, aspect, inside = self.scope, self.aspect, own[region.holds]
-        mean, mcse = float(aspect.scores.value[inside].mean()), _mcse_of_mean(scope, aspect, inside)
+    def _part(self, own: Ints, region: Region) -> Part:
+        cells = own[region.holds]
+        mean, mcse = float(self.aspect.scores.value[cells].mean()), _mcse_of_mean(self.scope, self.aspect, cells)
+        return Part(cells, region.words, region.factors, mean, mcse)
+
+    def _claim(self, row: int, own: Ints, region: Region, is_small: bool, scattered: Mask | None = None) -> Miss:
+        """With `scattered`, those cells are the part, and the region only says where most of them lie."""
+        scope, aspect = self.scope, self.aspect
+        holds = region.holds if scattered is None else scattered
+        inside, is_named = own[holds], holds & region.holds
+        is_beyond = self.is_large[own]
+        if scattered is None and not is_small:
+            is_beyond = is_beyond | ((self.size[own] >= 1) & (self.z[own] > _CLEAR_MCSES))
+        is_rest = is_beyond & ~is_named
         size = float(self.size[inside].mean())
         if self.is_large[own].any():
             size = float(self.size[own][self.is_large[own]].max())
@@ -129,14 +165,18 @@ class _Search:
             row,
             int(scope.method[own[0]]),
             self.sign,
-            Part(inside, region.words, region.factors, mean, mcse),
+            self._part(own, replace(region, holds=holds)),
+            named=own[is_named],
+            rest=self._part(own, scope.regions(own).exactly(is_rest)) if is_rest.any() else None,
+            outside=own[~holds & ~is_rest],
             agreeing=int(np.sum(self.miss[inside] > 0 if is_small else self.size[inside] >= 1)),
             worst=int(own[self.miss[own].argmax()]),
             furthest=int(own[self.size[own].argmax()]) if np.ptp(self.size[own]) else int(own[self.miss[own].argmax()]),
-            elsewhere=int(np.sum((self.is_off | self.is_large)[own] & ~region.holds)),
+            elsewhere=int(np.sum((self.is_off[own] | is_beyond) & ~holds)),
             driver=scope.regions(own).driver(self.miss[own], self.error[own]),
             size=size,
             is_tested=bool(aspect.tested[inside].any()),
+            is_scattered=scattered is not None,
         )
 
 

@@ -1,11 +1,13 @@
 """Where in the design something happens, in words: a scan over regions such as "tau ≥ 0.15 and studies ≤ 5"."""
 
+import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtrc
 
+from simdash.common.wording import listed
 from simdash.engine.cells import Cells
 from simdash.engine.groups import Floats, Ints, Mask
 
@@ -13,6 +15,12 @@ _MOST_CUTS, _MOST_LEVELS, _MOST_CONDITIONS = 12, 20, 3
 # Beyond this many MCSEs a cell counts no more, so that a region takes in all that is off and not just the worst.
 _SURELY_OFF = 4.0
 _PRICE_OF_A_CONDITION = 0.5
+# To describe where some cells lie, a condition must leave out about this share of the scenarios.
+_LEAST_NARROWING = 0.1
+# And they must be this many times as common in the region as outside it.
+_DENSER = 3
+#: The numbers of such a factor are only names, so that "≥ 10" would mean nothing.
+_NUMBERS_THE_SCENARIOS = re.compile(r"(scen(ario)?|setting|condition|dgm|dgp)[ _.]?(no|nr|num|number|id)?|id", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +31,8 @@ class Region:
     holds: Mask
     factors: tuple[Hashable, ...] = ()
     words: str = ""
+    #: The single conditions that it joins.
+    conditions: tuple["Region", ...] = ()
 
 
 class Regions:
@@ -47,7 +57,8 @@ class Regions:
         present, title, labels = np.unique(codes), factor.shown_name, factor.shown_labels
         if len(present) < 2:
             return []
-        if factor.numbers is None or np.isnan(factor.numbers[present]).any():
+        is_label = _NUMBERS_THE_SCENARIOS.fullmatch(str(name))
+        if is_label or factor.numbers is None or np.isnan(factor.numbers[present]).any():
             if len(present) > _MOST_LEVELS:
                 return []
             signs = ["=", "≠"] if len(present) > 2 else ["="]
@@ -84,6 +95,34 @@ class Regions:
 
         return self._search(np.nan_to_num(weights), merit, np.flatnonzero(self._holds[:, position]))
 
+    def holding(self, marked: Mask, share: float) -> Region:
+        """The narrowest region that has this share of the marked cells."""
+
+        def merit(total: Floats, count: Floats, conditions: int) -> Floats:
+            narrowness = -np.log(np.maximum(count, 1)) - conditions * _LEAST_NARROWING
+            return np.where(total >= share * marked.sum(), narrowness, -np.inf)
+
+        region = self._search(marked.astype(float), merit, np.arange(len(self._holds)))
+        is_telling = region.holds.all() or marked[region.holds].mean() >= _DENSER * marked[~region.holds].mean()
+        return region if is_telling else self._joined([])
+
+    def exactly(self, marked: Mask) -> Region:
+        """The marked cells, with words if some region has just them."""
+        region = self.around(int(marked.argmax()), np.where(marked, 1.0, -len(marked)))
+        return region if np.array_equal(region.holds, marked) else Region(marked)
+
+    def avoiding(self, region: Region, barred: Mask, weights: Floats) -> Region:
+        """The region with the further condition that shuts out the barred cells and keeps most weight, if one does."""
+        shuts_out = self._holds @ (region.holds & barred) == 0
+        if not (region.holds & barred).any() or not shuts_out.any():
+            return region
+        kept = np.where(shuts_out, self._holds @ (region.holds * np.nan_to_num(weights)), -np.inf)
+        return self._joined([*region.conditions, self._conditions[int(kept.argmax())]]) if kept.max() > 0 else region
+
+    def without(self, region: Region, name: Hashable) -> Region:
+        """The region with no condition on this factor."""
+        return self._joined([each for each in region.conditions if each.factors != (name,)])
+
     def _search(self, z: Floats, merit: Callable[[Floats, Floats, int], Floats], allowed: Ints) -> Region:
         holds = self._holds[allowed]
         candidates: list[tuple[float, tuple[int, ...]]] = [(float(merit(z.sum(), np.float64(len(z)), 0)), ())]  # type: ignore[arg-type]
@@ -95,17 +134,23 @@ class Regions:
             candidates.append((singles.max(), (int(singles.argmax()),)))
             candidates += [(pairs.max(), (first, second)), (triples.max(), (first, second, int(triples.argmax())))]
         best = max(candidates, key=lambda each: each[0])[1]
-        chosen = [self._conditions[allowed[number]] for number in sorted(best)]
-        within = np.logical_and.reduce([np.ones(len(z), dtype=bool), *(each.holds for each in chosen)])
+        return self._joined([self._conditions[allowed[number]] for number in sorted(set(best))])
+
+    def _joined(self, chosen: list[Region]) -> Region:
+        within = np.logical_and.reduce([np.ones(len(self._own), dtype=bool), *(each.holds for each in chosen)])
         factors = tuple(dict.fromkeys(name for each in chosen for name in each.factors))
-        return Region(within, factors, " and ".join(self._words_on(name, chosen) for name in factors))
+        return Region(within, factors, " and ".join(self._words_on(name, chosen) for name in factors), tuple(chosen))
 
     def _words_on(self, name: Hashable, chosen: list[Region]) -> str:
-        """Conditions on one factor that leave one level just name it."""
-        own = [each for each in chosen if each.factors == (name,)]
-        left = self._own[np.logical_and.reduce([each.holds for each in own])]
-        if len(np.unique(self._cells[name].codes[left])) == 1:
-            return self._cells.phrase(left[0], name)
+        """Conditions on one factor that leave one level just name it, and several exclusions make one list."""
+        own, factor = [each for each in chosen if each.factors == (name,)], self._cells[name]
+        is_left = np.logical_and.reduce([each.holds for each in own])
+        if len(np.unique(factor.codes[self._own[is_left]])) == 1:
+            return self._cells.phrase(self._own[is_left][0], name)
+        if len(own) > 1 and all(" ≠ " in each.words for each in own):
+            kept, excluded = (np.unique(factor.codes[self._own[side]]) for side in (is_left, ~is_left))
+            verb, codes = ("is", kept) if len(kept) <= len(excluded) else ("is not", excluded)
+            return f"{factor.shown_name} {verb} {listed((factor.shown_labels[code] for code in codes), last='or')}"
         return " and ".join(each.words for each in own)
 
     def only(self, position: int) -> Region:

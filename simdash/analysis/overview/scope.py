@@ -104,6 +104,11 @@ class Scope:
         return self._regions[key]
 
     def name(self, method: int) -> str:
+        """Its label within a sentence: in quotes, if it would run together with others."""
+        label = self.label(method)
+        return f"“{label}”" if ", " in label or " and " in label else label
+
+    def label(self, method: int) -> str:
         """A method that goes by a number gets its column's name, or it would read as a result. Empty for none."""
         cells, cell = self.results.cells, self.method_cells[method]
         is_number = any(cells[name].numbers is not None for name in cells.method)

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from simdash.analysis.margins import replicates_to_hold
+from simdash.analysis.margins import OF_FAILURES, replicates_to_hold
 from simdash.analysis.overview.aspects import Aspect
 from simdash.analysis.overview.claims import Miss, Standing
 from simdash.analysis.overview.scope import Scope
-from simdash.engine.groups import Floats, Ints
+from simdash.engine.groups import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +61,17 @@ class Column:
         """How many have a value beyond the margin, whether or not that is more than chance."""
         return self.scope.count(np.abs(self.aspect.size) >= 1)
 
+    @cached_property
+    def is_blind(self) -> Mask:
+        """Whether wild results or absent rows leave the verdict open, however many replicates are added."""
+        return self.scope.count((self.aspect.wild > 0) | (self.aspect.absent >= OF_FAILURES)) > 0
+
+    def largest_share(self, method: int) -> float:
+        """The largest share of the true value that a bias which is shown reaches, if it is notable; else 0."""
+        cells = np.flatnonzero(self.aspect.is_off & self.scope.is_shown & (self.scope.method == method)).tolist()
+        cells += [cell for miss in self.misses if miss.method == method and (cell := miss.most_relative) is not None]
+        return float(max(self.aspect.relative[cells], key=abs)) if cells else 0.0
+
     @property
     def has_verdicts(self) -> bool:
         """Whether there is a target, or would be one if the null scenarios were known."""
@@ -79,7 +90,7 @@ class Column:
             (is_described if not miss.is_tested else is_small if miss.size < 1 else is_large)[miss.row] = True
         conditions = {
             Standing.MISSES: is_large,
-            Standing.SMALL_MISS: is_small & ~is_described,
+            Standing.SMALL_MISS: is_small & ~is_described & ~self.is_blind,
             Standing.HOLDS: (self.within == self.applies) & (self.applies > 0),
         }
         return np.select(list(conditions.values()), list(conditions), Standing.NOT_TESTED)
@@ -91,4 +102,4 @@ class Column:
         scenarios = np.ones(len(aspect.among))
         scenarios[scope.order] = scope.rows.to_rows(np.maximum(self.applies, 1))
         per_cell = replicates_to_hold(scope.results, aspect.key, aspect.margin, scenarios)
-        return scope.reduce(np.fmax, np.where(np.isfinite(per_cell), per_cell, np.nan), aspect.among)
+        return scope.reduce(np.fmax, per_cell, aspect.among & np.isfinite(per_cell) & (aspect.wild == 0))

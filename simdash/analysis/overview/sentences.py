@@ -4,16 +4,22 @@ import numpy as np
 
 from simdash.analysis.margins import OF_SD, margin_words
 from simdash.analysis.overview.aspects import Aspect
-from simdash.analysis.overview.claims import Gain, Miss, Part, Standing
+from simdash.analysis.overview.claims import BlindSpot, Cause, Gain, Miss, Part, SeError, Standing
 from simdash.analysis.overview.misses import MOSTLY
 from simdash.analysis.overview.scope import Scope
 from simdash.analysis.overview.scorecard import Column
+from simdash.analysis.suspect_replicates import FAR_OUT_IQRS
 from simdash.common.rounding import decimals_for, rounded_text
 from simdash.common.wording import counted, listed
+from simdash.engine.groups import Ints
 
 _RATE_DECIMALS = 3
 _TOLD_AS_TIMES = 2
 _LONGEST_HEADLINE = 100
+_MOST_CONDITIONS_IN_BRIEF = 3
+#: A bias of this share of the true value is not called slight, however wide the estimates are spread.
+_NEVER_SLIGHT = 0.25
+UNTESTED = " (untested, without MCSEs)"
 
 
 def paper_decimals(aspect: Aspect, value: float, mcse: float) -> int:
@@ -46,18 +52,32 @@ def capitalised(sentence: str) -> str:
 def subject(scope: Scope, cell: int, with_estimand: bool = True) -> str:
     """'Cox', or 'Cox, for term = x1'. Empty if there is neither a method nor a second estimand."""
     estimand = scope.estimand_name(cell) if with_estimand else ""
-    return ", for ".join(filter(None, [scope.name(scope.method[cell]), estimand]))
+    return ", for ".join(filter(None, [scope.label(scope.method[cell]), estimand]))
 
 
 def _headed(who: str, text: str) -> str:
     return f"{who}: {text}." if who else f"{capitalised(text)}."
 
 
+def percent(share: float) -> str:
+    """'62%', or '0.04%'; never '100%' for a little less."""
+    if 0.995 <= share < 1:
+        return "over 99%"
+    return f"{100 * share:,.0f}%" if abs(share) >= 0.1 else f"{100 * share:.2g}%"
+
+
+def of_true_value(share: float) -> str:
+    """'35% of the true value'. The direction is told with the bias."""
+    return f"{100 * abs(share):,.0f}% of the true value"
+
+
 def fault(miss: Miss) -> str:
     """'coverage is too low', or 'the estimates are slightly biased upward'."""
-    aspect, slightly = miss.aspect, "slightly " if miss.small else ""
+    aspect, cell = miss.aspect, miss.most_relative
+    is_slight = miss.small and (cell is None or abs(aspect.relative[cell]) < _NEVER_SLIGHT)
+    slightly = "slightly " if is_slight else ""
     if aspect.is_failures:
-        return "a small share of the fits fails" if slightly else "fits fail"
+        return f"{'up to ' if len(miss.named) > 1 else ''}{value_at(miss, miss.worst_of(miss.named))} of fits fail"
     if aspect.key == "bias":
         return f"the estimates are {slightly}biased {'upward' if miss.sign > 0 else 'downward'}"
     if aspect.key == "model_se_error":
@@ -80,31 +100,54 @@ def value_of(miss: Miss, value: float, mcse: float, with_mcse: bool = False) -> 
     aspect, settings = miss.aspect, miss.aspect.results.origin.settings
     if aspect.key == "model_se_error":
         return f"{value:+.0f}%"
+    if aspect.is_failures:
+        return percent(value)
     text = number(aspect, value, mcse, with_mcse)
     if aspect.key == "bias" and settings is not None and settings.scale == "log":
         return f"{text} on the log scale, a factor of {np.exp(value):.3g}"
     return text
 
 
-def worst_value(miss: Miss, with_mcse: bool = False) -> str:
-    """The value in the scenario that is furthest off."""
-    scores = miss.aspect.scores
-    return value_of(miss, scores.value[miss.worst], scores.mcse[miss.worst], with_mcse)
+def value_at(miss: Miss, cell: int, with_mcse: bool = False) -> str:
+    """The value in one scenario."""
+    return value_of(miss, miss.aspect.scores.value[cell], miss.aspect.scores.mcse[cell], with_mcse)
 
 
-def worst_in_part(miss: Miss) -> str:
-    """The same among the scenarios that the miss names."""
-    cell = miss.part.cells[(miss.sign * miss.aspect.miss[miss.part.cells]).argmax()]
-    return value_of(miss, miss.aspect.scores.value[cell], miss.aspect.scores.mcse[cell])
+def _reaching(miss: Miss, cells: Ints) -> str:
+    """'reaching 0.354': the worst of these scenarios."""
+    worst = miss.worst_of(cells)
+    share = f", or {of_true_value(miss.aspect.relative[worst])}" if miss.aspect.relative[worst] else ""
+    return f"{'reaching' if len(cells) > 1 else 'at'} {value_at(miss, worst)}{share}"
 
 
-def consequences(miss: Miss) -> str:
+def extent(miss: Miss, in_brief: bool = False) -> str:
+    """' when n = 20, reaching 0.756 (and when n = 500, reaching 0.760)': each place with its own number."""
+    rest, is_told = miss.rest, miss.aspect.is_failures
+    said = when(miss.part, in_brief) if miss.part.region and not miss.is_scattered else place(miss)
+    said += "" if is_told else f", {_reaching(miss, miss.named)}"
+    if rest and miss.is_scattered:
+        worst = value_at(miss, miss.worst_of(rest.cells))
+        said += f"{', and up to' if is_told else ' there and'} {worst}{when(rest, in_brief=True) or ' elsewhere'}"
+    elif rest:
+        where = when(rest) if len(rest.factors) == 1 else f" in {counted(len(rest.cells), 'other scenario')}"
+        said += f" (and{where}, {_reaching(miss, rest.cells)})"
+    return said + ("" if miss.is_tested else UNTESTED)
+
+
+def consequences(miss: Miss, in_brief: bool = False) -> str:
     """'coverage falls to 0.412 and Type I error rises to 0.588', of the misses that follow from this one."""
 
     def one(symptom: Miss) -> str:
-        is_narrower = symptom.part.region != miss.part.region and symptom.worst in symptom.part.cells
-        where = when(symptom.part) if is_narrower and not symptom.is_scattered and miss.aspect.key == "bias" else ""
-        return f"{noun(symptom.aspect)} {'rises' if symptom.sign > 0 else 'falls'} to {worst_value(symptom)}{where}"
+        is_within = symptom.worst in miss.part.cells or (miss.rest is not None and symptom.worst in miss.rest.cells)
+        has_own_region = symptom.part.region not in ("", miss.part.region) and symptom.worst in symptom.named
+        # A second region is worth its length only if it narrows down where the bias matters.
+        narrows = miss.size < 1 or set(symptom.part.cells) < set(miss.part.cells)
+        is_wanted = miss.aspect.key == "bias" and (narrows or not in_brief)
+        where = "" if is_within else " elsewhere"
+        if has_own_region and not symptom.is_scattered and (is_wanted or not is_within):
+            where = when(symptom.part)
+        verb = "rises" if symptom.sign > 0 else "falls"
+        return f"{noun(symptom.aspect)} {verb} to {value_at(symptom, symptom.worst)}{where}"
 
     return listed(map(one, miss.symptoms))
 
@@ -112,14 +155,20 @@ def consequences(miss: Miss) -> str:
 def miss_headline(scope: Scope, miss: Miss) -> str:
     """A whole short sentence."""
     untested = "" if miss.is_tested else ", by values without MCSEs"
-    short, long = (_headed(subject(scope, miss.worst), fault(miss) + where + untested) for where in ("", place(miss)))
+    places = (
+        " in some scenarios" if len(miss.outside) else "",
+        place(miss) + (" and elsewhere" if miss.rest and not miss.is_scattered else ""),
+    )
+    short, long = (_headed(subject(scope, miss.worst), fault(miss) + where + untested) for where in places)
     return long if len(long) <= _LONGEST_HEADLINE else short
 
 
 def miss_sentences(scope: Scope, miss: Miss) -> list[str]:
     """The first says what and where; the others give the worst scenario, the cause and what follows."""
     aspect, part, cells, count = miss.aspect, miss.part, scope.results.cells, len(miss.part.cells)
-    first = f"{fault(miss)}{place(miss)}, at {value_of(miss, part.mean, part.mcse, with_mcse=True)}"
+    first = fault(miss) + place(miss)
+    if count > 1 or not aspect.is_failures:
+        first += f", {'and' if aspect.is_failures else 'at'} {value_of(miss, part.mean, part.mcse, with_mcse=True)}"
     if count > 1:
         first += " on average" if miss.is_scattered else f" on average over {counted(count, 'scenario')}"
     if target := aspect.target[part.cells].mean():
@@ -128,18 +177,33 @@ def miss_sentences(scope: Scope, miss: Miss) -> list[str]:
     if not miss.is_tested:
         said.append("There are no MCSEs, so this is untested.")
     elif miss.small and not aspect.is_failures:
-        said.append("That is more than Monte Carlo error, but small.")
+        beside = "" if miss.most_relative is None else " beside the SD of the errors"
+        said.append(f"That is more than Monte Carlo error, but small{beside}.")
     varying = cells.take(scope.cells_of(miss.row)).varying(cells.by)
+
+    def at(cell: int) -> str:
+        return "" if cell == miss.worst else f", at {cells.describe(cell, varying)}"
+
     if count > 1 or miss.worst != part.cells[0]:
         by_chance = ", which may be chance" if miss.size < 1 <= abs(aspect.size[miss.worst]) else ""
-        said.append(f"The worst is {worst_value(miss, True)}, at {cells.describe(miss.worst, varying)}{by_chance}.")
+        worst = value_at(miss, miss.worst, with_mcse=True)
+        said.append(f"The worst is {worst}, at {cells.describe(miss.worst, varying)}{by_chance}.")
+    reaches = "reaches" if varying else "is"
     if aspect.key == "bias" and miss.size >= 1 and np.isfinite(sds := OF_SD * abs(aspect.size[miss.furthest])):
-        where = "" if miss.furthest == miss.worst else f", at {cells.describe(miss.furthest, varying)}"
-        said.append(f"In SDs of the error it {'reaches' if len(varying) else 'is'} {sds:.2g}{where}.")
+        errors = "the errors that are not wild" if aspect.wild[miss.furthest] else "the errors"
+        said.append(f"The bias {reaches} {sds:,.{1 if sds >= 1 else 2}f} times the SD of {errors}{at(miss.furthest)}.")
+    if (cell := miss.most_relative) is not None:
+        said.append(f"It {reaches} {of_true_value(aspect.relative[cell])}{at(cell)}.")
     if miss.elsewhere:
-        said.append(f"It is also off target in {counted(miss.elsewhere, 'other scenario')}.")
+        far = ""
+        if miss.rest and not miss.is_scattered:
+            some = (
+                "" if len(miss.rest.cells) == miss.elsewhere else f", and beyond the margin in {len(miss.rest.cells):,}"
+            )
+            far = f"{some}, {_reaching(miss, miss.rest.cells)}"
+        said.append(f"It is also off target in {counted(miss.elsewhere, 'other scenario')}{far}.")
     if miss.se_error is not None:
-        said.append(f"The SEs are {abs(miss.se_error):.0f}% too {'large' if miss.se_error > 0 else 'small'} there.")
+        said.append(_on_the_ses(miss.se_error, count))
     if miss.symptoms:
         said.append(f"{'As a result' if aspect.key == 'bias' else 'Likewise'}, {consequences(miss)}.")
     if miss.driver is not None and len(part.factors) != 1:
@@ -149,6 +213,34 @@ def miss_sentences(scope: Scope, miss: Miss) -> list[str]:
         many = counted(len(miss.alike), "other estimand")
         said.append(f"It misses in this direction for {others if len(miss.alike) <= 4 else many} too.")
     return said
+
+
+def _on_the_ses(error: SeError, scenarios: int) -> str:
+    mean, worst = (f"{abs(each):.0f}% too {'large' if each > 0 else 'small'}" for each in (error.mean, error.at_worst))
+    amount = f"{mean} on average over the {scenarios:,} scenarios" if scenarios > 1 else mean
+    amount += "" if worst == mean else f", and {worst} in the worst"
+    if error.is_shown:
+        return f"The SEs are {amount}."
+    return f"The SEs seem {amount}, which would explain it but is not itself shown."
+
+
+def blind_spot(spot: BlindSpot) -> str:
+    """What follows the names of the methods; `{was}` and `{s}` agree with their number."""
+    some = _all(spot.among) if spot.scenarios == spot.among else f"{spot.scenarios:,} of {spot.among:,} scenarios"
+    where = f"when {spot.region} ({some})" if spot.region else f"in {some}"
+    if spot.cause is Cause.NOT_RUN:
+        return f"{{was}} not run {where}"
+    if spot.cause is Cause.ABSENT_ROWS:
+        return f"lack{{s}} {_absent(spot.amount, spot.scenarios)} {where}; these may have failed"
+    return f"give{{s}} {_wild(spot.amount)} {where}, enough to rule the SD and the MSE"
+
+
+def _absent(share: float, scenarios: int) -> str:
+    return f"{'up to ' if scenarios > 1 else ''}{percent(share)} of the replicates that another method has"
+
+
+def _wild(count: float) -> str:
+    return f"{counted(int(count), 'wild result')} (over {FAR_OUT_IQRS} IQRs from the median)"
 
 
 def amount(gain: Gain, part: Part, of_rival: bool = False, than: str = "") -> str:
@@ -166,14 +258,35 @@ def amount(gain: Gain, part: Part, of_rival: bool = False, than: str = "") -> st
     return f"{text} {'higher' if ratio > 1 else 'lower'}{' than' if than else ''}{that}"
 
 
-def when(part: Part) -> str:
-    """' when n = 20', or nothing for the whole design."""
+def when(part: Part, in_brief: bool = False) -> str:
+    """' when n = 20', or nothing for the whole design. In brief, scenarios that take many conditions are counted."""
+    if in_brief and len(part.factors) > _MOST_CONDITIONS_IN_BRIEF:
+        return f" in {counted(len(part.cells), 'scenario')}"
     return f" when {part.region}" if part.region else ""
+
+
+def also(gain: Gain, part: Part, of_rival: bool = False) -> str:
+    """' (and 29% lower in 3 other scenarios)', so that a region does not pass for all there is."""
+    further = gain.also_ahead if part is gain.ahead else gain.also_behind
+    if further is None:
+        return ""
+    return f" (and {amount(gain, further, of_rival)} in {counted(len(further.cells), 'other scenario')})"
+
+
+def means(gain: Gain) -> tuple[str, str]:
+    """The leader's and the rival's."""
+    mcse = gain.overall.mcse if gain.is_clear else np.nan
+    ours, theirs = (
+        f"{each:,.0f}" if abs(each) >= 1000 else number(gain.aspect, each, mcse) for each in (gain.ours, gain.theirs)
+    )
+    return ours, theirs
 
 
 def gain_headline(scope: Scope, gain: Gain) -> str:
     """A whole short sentence."""
     leader, rival = scope.name(gain.method), scope.name(gain.rival)
+    if gain.behind and not gain.behind.region and not gain.ahead:
+        return f"{rival} is ahead of {leader} in {noun(gain.aspect)}."
     if gain.is_general:
         return f"{leader} is ahead of {rival} in {noun(gain.aspect)}{', but not everywhere' if gain.behind else ''}."
     return f"Whether {leader} or {rival} is ahead in {noun(gain.aspect)} depends on the scenario."
@@ -190,11 +303,12 @@ def gain_sentences(scope: Scope, gain: Gain) -> list[str]:
     if len(part.cells) > 1:
         first += f", as a {'geometric ' if gain.is_ratio else ''}mean over {counted(len(part.cells), 'scenario')}"
     elif count == 1:
-        ours, theirs = (number(aspect, each, gain.overall.mcse) for each in (gain.ours, gain.theirs))
+        ours, theirs = means(gain)
         first += f", at {theirs} against {ours}" if is_rivals else f", at {ours} against {theirs}"
-    said = [_headed(who, first)]
+    said = [_headed(who, first + also(gain, part, is_rivals))]
     if gain.ahead and gain.behind:
-        said.append(f"That reverses{when(gain.behind)}, where {rival}'s is {amount(gain, gain.behind, of_rival=True)}.")
+        reversal = amount(gain, gain.behind, of_rival=True) + also(gain, gain.behind, of_rival=True)
+        said.append(f"That reverses{when(gain.behind)}, where {rival}'s is {reversal}.")
     if not gain.is_tested:
         said.append("There are no MCSEs, so this is untested.")
     elif count > 1:
@@ -204,7 +318,9 @@ def gain_sentences(scope: Scope, gain: Gain) -> list[str]:
         said.append("That is more than Monte Carlo error, but small.")
     if gain.is_where_size_held:
         said.append("Only the scenarios in which both tests are shown to hold their size are counted.")
-    if gain.is_partial:
+    if gain.withheld:
+        said.append(f"In {counted(gain.withheld, 'scenario')} too many fits fail for either to be given the win.")
+    if gain.is_partial or gain.is_ragged:
         said.append("These values are from the scenarios and replicates that both have.")
     if aspect.key in ("variance", "empirical_se") and "bias" not in scope.results.criteria:
         said.append("Without a true value, nothing shows whether that comes at the cost of bias.")
@@ -213,12 +329,17 @@ def gain_sentences(scope: Scope, gain: Gain) -> list[str]:
 
 def range_of(column: Column, row: int) -> str:
     """'0.912 to 0.957'; one number if there is one."""
-    aspect, low, high = column.aspect, column.low[row], column.high[row]
+    return range_in(column.aspect, column.scope.cells_of(row))
+
+
+def range_in(aspect: Aspect, own: Ints) -> str:
+    """The same for any cells."""
+    values = np.where(aspect.among[own], aspect.scores.value[own], np.nan)
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     if np.isnan(low):
         return "undefined"
     if aspect.is_failures and not high:
         return "0"
-    own = column.scope.cells_of(row)
     mcse = aspect.scores.mcse[own][aspect.among[own]]
     if np.isnan(mcse).all() and aspect.has_target:  # a tenth of what matters is precise enough
         mcse = aspect.margin[own] / 10
@@ -239,6 +360,15 @@ def _all(count: int) -> str:
 
 def reason(column: Column, row: int, band: str = "") -> str:
     """Why a row has its verdict. `band` is the margin in words, which is the same for every row."""
+    aspect, own, said = column.aspect, column.scope.cells_of(row), _grounds(column, row, band)
+    if wild := aspect.wild[own].sum():
+        said += f" The SD is ruled by {_wild(wild)}, so the margin is from the SD of the others."
+    if absent := aspect.absent[own].max():
+        said += f" It lacks {_absent(absent, len(own))}; these may have failed."
+    return said
+
+
+def _grounds(column: Column, row: int, band: str) -> str:
     aspect, standing = column.aspect, Standing(column.standing[row])
     values, scenarios = range_of(column, row), counted(int(column.applies[row]), "scenario")
     if aspect.lacks_the_null:
@@ -257,14 +387,18 @@ def reason(column: Column, row: int, band: str = "") -> str:
     if not column.tested[row]:
         described = beyond if column.beyond[row] else f"within {band}"
         return f"It is {values}, which is {described}. That is untested: it takes MCSEs, or the number of replicates."
+    if column.is_blind[row]:
+        return f"It is {values}, but that cannot show it to be within {band}."
     count = int(column.within[row])
-    within = _all(count) if count == column.applies[row] else f"{count:,} of {scenarios}" if count else "no scenario"
-    shown = f"shown to be within {band} in {within}"
+    within = _all(count) if count == column.applies[row] else f"{count:,} of {scenarios}"
+    shown = f"it is shown to be within {band} in {within}" if count else f"no scenario is shown to be within {band}"
     if standing is Standing.SMALL_MISS:
         what = "some fits fail" if aspect.is_failures else "off target by more than Monte Carlo error"
-        return f"It is {values}: {what}, but nowhere shown to be far off. It is {shown}."
+        return f"It is {values}: {what}, but nowhere shown to be far off. {capitalised(shown)}."
     if column.scenarios[row] < column.applies[row]:
         return f"It is {values} where it is defined, and {shown}."
     needed = column.needed[row]
     takes = "" if np.isnan(needed) else f" To show it throughout would take {about(needed)} replicates."
-    return f"It is {values}. No miss is shown, but it is {shown}.{takes}"
+    if column.beyond[row]:
+        return f"It is {values}, and {beyond}, which may be chance.{takes}"
+    return f"It is {values}. No miss is shown, but {shown}.{takes}"

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import panel as pn
 
 from simdash.analysis.checks import CheckResult, checks_of_the_run, warnings_among
@@ -13,10 +14,29 @@ from simdash.dashboard.fields import Text, button
 from simdash.dashboard.session import Session
 from simdash.dashboard.tabs.parts import TablePart
 from simdash.dashboard.tabs.tab import Tab
+from simdash.engine.groups import Ints
+from simdash.engine.results import Results
 from simdash.plots.facets import Room
 from simdash.workflow.state import State
 
 _LOOKS = {"error": "fault", "warning": "warning", "info": "remark"}
+_ON_THE_RULES = (
+    "Value (MCSE) under each rule, in the scenarios with failures. Those that the rule changes have a * and come "
+    "first, and then the cells with the most failures."
+)
+
+
+def _rules_where_fits_fail(results: Results) -> tuple[pd.DataFrame, Ints]:
+    """The table and the cell of each row. The levels come last, since a page has no room for many of them."""
+    table, failed = sensitivity(results).table(as_text=True), results.score("failure_rate").value
+    scenarios, cell = results.cells.scenarios, np.arange(len(table)) % len(results.cells)
+    matters = table.pop("matters").to_numpy()
+    table.loc[matters, "criterion"] += " *"
+    order = np.lexsort((-failed[cell], ~matters))
+    order = order[scenarios.to_rows(scenarios.sum(failed))[cell[order]] > 0]
+    design = [results.cells.column_names[name] for name in results.cells.by]
+    columns = [*(name for name in table if name not in design), *(name for name in table if name in design)]
+    return table.iloc[order][columns], cell[order]
 
 
 class ChecksTab(Tab):
@@ -41,14 +61,13 @@ class ChecksTab(Tab):
         assert results is not None
         rules = None
         if results.settings and results.score("failure_rate").value.any():
-            table = sensitivity(results).table(as_text=True).sort_values("matters", ascending=False, kind="stable")
-            rules = table, table.index.to_numpy() % len(results.cells)
+            rules = _rules_where_fits_fail(results)
         return checks_of_the_run(results), rules
 
     def show(self, state: State) -> None:
         found, rules = state.content
         self._state = state
-        self.rules.show(state, rules, "Value (MCSE) under each rule. Those that the rule changes come first.")
+        self.rules.show(state, rules, _ON_THE_RULES)
         if found is self._shown:
             return
         self._shown, notable = found, warnings_among(found)
