@@ -13,7 +13,6 @@ import panel as pn
 
 from simdash.notebook import display
 from simdash.plots.holoviews.frames import Frame, joined, place_in
-from simdash.plots.holoviews.still import still_of_plot
 from simdash.plots.scene import Axis, Scene
 
 _USUAL_COLUMNS = 4
@@ -57,6 +56,9 @@ class _Captioned:
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
         if hv.Store.current_backend != "bokeh":  # the user has asked HoloViews for another
             return hv.Store.render(self)
+        # Loaded before Bokeh's, HoloViews' backend for Matplotlib would become the current one.
+        from simdash.plots.holoviews.still import still_of_plot
+
         pane, is_dynamic = pn.pane.HoloViews(self, backend="bokeh"), bool(self.traverse(specs=[hv.HoloMap]))
         return display.output([pane], lambda: still_of_plot(self), needs_kernel=is_dynamic)
 
