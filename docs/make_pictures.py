@@ -53,6 +53,11 @@ def dashboard():
         visitor.screenshot(PICTURES / "overview.png")
         shrink(PICTURES / "overview.png")
         visitor.press("Plot")
+        visitor.page.set_viewport_size({"width": 900, "height": 800})
+        visitor.press("Layout")
+        visitor.page.wait_for_timeout(2000)
+        visitor.screenshot(PICTURES / "narrow.png")
+        shrink(PICTURES / "narrow.png")
         visitor.page.set_viewport_size({"width": 1600, "height": 900})
         visitor.page.wait_for_timeout(2000)
         points = visitor.marks("Scatter")[5]
