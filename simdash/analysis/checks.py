@@ -83,7 +83,8 @@ def run_checks(results: Results) -> list[CheckResult]:
         checker = _Checker(results)
         of_targets = (replace(each, is_performance=True) for each in checker.targets())
         found = [*checker.failures(), *checker.design(), *of_targets, *checker.replicates()]
-        return sorted(found, key=lambda each: (SEVERITIES.index(each.severity), -each.size, -each.cells))
+        # Rounded, since a coverage and a Type I error can be the same miss.
+        return sorted(found, key=lambda each: (SEVERITIES.index(each.severity), -round(each.size, 9), -each.cells))
 
     return results.remembered("findings", run)
 
