@@ -65,10 +65,12 @@ def output(parts: list[Any], draw_still: Callable[[], Still | None], needs_kerne
         return (still.data if still else {}), {}
     data, metadata = rendered
     place, _, code = data["text/html"].partition(_SCRIPT)
+    # Panel's script raises if the cell is run again while it draws.
+    code = code.removesuffix("</script>").replace("if (id_el.children.length", "if (id_el?.children.length")
     # With `embed`, Panel has put all that the kernel would answer into the output.
     is_live = needs_kernel and not pn.config.embed
     is_ready = f"reachesKernel({json.dumps(_root_id(metadata))})" if is_live else "true"
-    shown = _still_until(is_ready, code.removesuffix("</script>"), still, is_live, place)
+    shown = _still_until(is_ready, code, still, is_live, place)
     return data | shown, metadata
 
 
@@ -81,10 +83,9 @@ def _as_widget(view: Any, draw_still: Callable[[], Still | None]) -> Bundle:
     """VS Code lets only widgets talk to the kernel. It shows nothing else of their output, so the rest goes before."""
     from jupyter_bokeh.widgets import BokehModel
 
-    document = Document()
-    document.add_root(root := view.get_root(document))
+    root = view.get_root(Document())
     # Combining would drop all but the last of a component's messages while the kernel is busy.
-    widget = BokehModel(root, combine_events=False).add_class("simdash-output")
+    widget = BokehModel(root, combine_events=False).add_class("simdash-widget")
     kernel.shell().display_pub.publish(_still_until(f"isDrawn({json.dumps(root.id)})", "", draw_still(), True))
     return widget._repr_mimebundle_() | {"text/plain": ""}, {}
 

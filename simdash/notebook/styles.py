@@ -13,7 +13,7 @@ LIGHT = {
     "color-scheme": "light",
 }
 DARK = """<style>
-:is([data-jp-theme-light="false"], .vscode-dark) :is(.simdash-output > div, .simdash-still > img) {
+:is([data-jp-theme-light="false"], .vscode-dark) :is(.simdash-output > div, .simdash-widget, .simdash-still > img) {
   filter: invert(0.933) hue-rotate(180deg) }
 </style>"""
 

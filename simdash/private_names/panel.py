@@ -1,6 +1,7 @@
 """The private names of Panel that we use. The classes here stand between Panel's and ours, to override one each."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import panel as pn
@@ -40,7 +41,7 @@ RECEIVING = Need(
     ("panel.custom:JSComponent._handle_msg",), "Uploads, undoing, links and gestures on the plot have no effect."
 )
 SENDING = Need(("panel.custom:JSComponent._send_msg",), "Uploads stall, and a live page may be taken for a lost one.")
-WIDGET_DOCUMENTS = Need(("panel:state._views",), "In VS Code, uploads stall in a dashboard within an app of your own.")
+WIDGET_DOCUMENTS = Need(("panel:state._views",), "In VS Code a dashboard turns grey and takes no input.")
 TEXT_UPDATES = Need(
     ("panel.pane:HTML._update", "panel.pane:HTML._transform_object"),
     "In a notebook, texts that change fetch their style sheets from the internet.",
@@ -114,20 +115,31 @@ class Messenger(JSComponent):
 
     def send(self, message: Any) -> None:
         """The script gets this as the event `msg:custom`."""
-        if pn.config.comms in WIDGET_COMMS and WIDGET_DOCUMENTS.is_met():
-            _follow_widgets()
-        if SENDING.is_met():
+        if not SENDING.is_met():
+            return
+        is_widget = pn.config.comms in WIDGET_COMMS
+        with _in_documents_of_widgets() if is_widget and WIDGET_DOCUMENTS.is_met() else nullcontext():
             self._send_msg(message)
 
     def _handle_msg(self, message: Any) -> None:
         self.receive(message)
 
 
-def _follow_widgets() -> None:
-    """Panel notes one document for a widget, and jupyter_bokeh makes another. Only that one reaches the browser."""
-    for ref, (view, root, noted, comm) in list(pn.state._views.items()):
-        if comm is None and root.document is not None and root.document is not noted:
-            pn.state._views[ref] = (view, root, root.document, comm)
+@contextmanager
+def _in_documents_of_widgets() -> Iterator[None]:
+    """Panel notes one document for a widget, and jupyter_bokeh makes another. Only that one reaches the browser.
+
+    It cannot be noted for good, because Panel drops the changes that it has held back in a document without a session.
+    """
+    views = pn.state._views
+    noted = {ref: (view, root, document, comm) for ref, (view, root, document, comm) in views.items() if comm is None}
+    views.update(
+        {ref: (view, root, root.document or document, None) for ref, (view, root, document, _) in noted.items()}
+    )
+    try:
+        yield
+    finally:
+        views.update(noted)
 
 
 class TextOnlyHTML(pn.pane.HTML):

@@ -1,6 +1,7 @@
 """Starts JupyterLab and drives a notebook in it."""
 
 from contextlib import contextmanager
+from pathlib import Path
 
 from playwright.sync_api import expect
 
@@ -46,6 +47,18 @@ class Notebook:
         self.page.evaluate("(n) => { jupyterapp.shell.currentWidget.content.activeCellIndex = n }", number)
         self.do("notebook:run-cell")
 
+    def rewrite(self, number, source):
+        script = (
+            "([n, source]) => jupyterapp.shell.currentWidget.content.widgets[n].model.sharedModel.setSource(source)"
+        )
+        self.page.evaluate(script, [number, source])
+
+    def run_as_in_colab(self, source):
+        """Gives the frame of the result."""
+        earlier = self.page.locator("iframe.colab").count()
+        self.page.evaluate(Path(__file__).with_name("colab.js").read_text(), source)
+        return self.page.locator("iframe.colab").nth(earlier).content_frame
+
     def do(self, command, **arguments):
         self.page.evaluate(
             "async ([name, given]) => { await jupyterapp.commands.execute(name, given) }", [command, arguments]
@@ -63,11 +76,11 @@ class Notebook:
 
     def works(self, number, criterion):
         """The dashboard in this cell answers a choice."""
-        cell = self.cell(number)
+        self.works_in(self.cell(number), criterion)
+
+    def works_in(self, cell, criterion):
         expect(cell.locator(".caption")).to_be_visible()
-        cell.locator(".bk-input-group").filter(has=self.page.get_by_text("Show", exact=True)).locator(
-            "select"
-        ).select_option(label=criterion)
+        cell.locator('.bk-input-group:has(label:text-is("Show")) select').select_option(label=criterion)
         expect(cell.locator(".caption")).to_contain_text(f"{criterion}; bars are")
         expect(cell.locator(".kernel-advice")).to_be_hidden()
 

@@ -123,12 +123,15 @@ def test_running_again_reloading_clearing_and_restarting(lab, visit):
     for number in (0, 1, 0, 0, 0):  # an output that is replaced at once is still waiting for the kernel's answer
         book.run(number)
     book.works(0, "Coverage")
+    book.visitor.press("More options")
+    book.cell(0).get_by_text("Titles and names").click()
+    book.visitor.type("Call Welch", "Unequal variances")
+    expect(book.cell(0).locator(".legend")).to_contain_text("Unequal variances")
     book.reload()
     expect(book.cell(1).locator(".caption")).to_contain_text("Interval width")
-    expect(book.cell(0).locator(".kernel-advice")).to_contain_text("un this cell again")
-    book.run(0)
-    book.works(0, "Coverage")
+    the_advice_after_a_reload_keeps_a_rename(book)
 
+    book.rewrite(0, EXPLORE)
     book.restart()
     book.cell(0).locator(".simdash-output").click(position={"x": 600, "y": 300}, force=True)
     expect(book.cell(0).locator(".kernel-advice")).to_contain_text("run this cell again")
@@ -143,15 +146,77 @@ def test_running_again_reloading_clearing_and_restarting(lab, visit):
     book.close()
     book.forgive("Cannot send", "Comm", "comm")  # what JupyterLab says of a dashboard whose kernel has gone
 
-    page = visit(exported(book.path))
-    expect(page.page.locator(".simdash-advice")).to_contain_text("export again")
+    page = visit(address := exported(book.path))
+    shows_only_stills(page, "Interval width")
+    shows_only_stills(visit(address, in_other_browser=True, java_script_enabled=False), "Interval width")
     page.faults[:] = [fault for fault in page.faults if "cdnjs" not in fault]  # the export's own MathJax and RequireJS
+
+
+def the_advice_after_a_reload_keeps_a_rename(book):
+    advice = book.cell(0).locator(".kernel-advice code")
+    expect(advice).to_have_text(["dashboard", "settings=dashboard.settings"])
+    in_new_cell, keyword = advice.all_text_contents()
+    for source in (in_new_cell, EXPLORE.replace("))", f"), {keyword})")):
+        book.rewrite(0, source)
+        book.run(0)
+        expect(book.cell(0).locator(".legend")).to_contain_text("Unequal variances")
+        book.visitor.press("Criterion")
+        book.works(0, "RMSE" if source == in_new_cell else "Coverage")
+
+
+def shows_only_stills(visitor, *captions):
+    images = visitor.page.locator(".simdash-still img")
+    expect(images).to_have_count(len(captions))
+    for image, caption in zip(images.all(), captions, strict=True):
+        expect(image).to_be_visible()
+        assert image.get_attribute("alt").startswith(caption)
+        assert np.asarray(Image.open(io.BytesIO(image.screenshot())).convert("HSV"))[..., 1].max() > 200  # marks
+    expect(visitor.page.locator(".caption")).to_have_count(0)
+
+
+def test_by_the_route_of_vs_code(lab, visit):
+    """Panel knows VS Code by this variable, and then shows widgets, which JupyterLab draws with the same scripts."""
+    as_in_vs_code = 'import os\nos.environ["VSCODE_PID"] = "1"\n'
+    own_app = "import panel as pn\npn.Column(simdash.explore(simdash.example('welch', replicates=20)))"
+    book = Notebook(lab, visit, "code", as_in_vs_code + EXPLORE, PLOT, own_app)
+    for number in (0, 2):
+        book.run(number)
+        book.works(number, "Coverage")
+        expect(book.cell(number).locator(".simdash-still")).to_have_count(0)
+        book.cell(number).get_by_role("button", name="Data", exact=True).click()
+        book.visitor.upload(driver.ROOT / "assets" / "welch_results.csv")  # which needs the kernel's messages
+        book.visitor.sees("100 replicates per cell")
+        book.visitor.press("Table")
+        expect(book.page.locator(".tabulator-col-title").get_by_text("Student")).to_be_visible()
+        book.visitor.press("Plot")
+        if number == 0:
+            expect(book.cell(0).locator(".simdash-widget .caption")).to_be_visible()
+            book.run(1)
+            expect(book.cell(1).locator(".caption")).to_contain_text("Interval width")
+            book.reload()
+            expect(book.cell(0).locator(".kernel-advice")).to_contain_text("settings=dashboard.settings")
+            book.run(0)
+            book.works(0, "RMSE")
+            book.do("notebook:clear-all-cell-outputs")
+    book.close()
+    # A widget gets each new part at once, with Panel's links to style sheets. The reloaded one cannot follow an upload.
+    book.forgive("cdn.holoviz.org", "isn't known")
+
+
+def test_in_frames_of_their_own_as_in_colab(lab, visit):
+    book = Notebook(lab, visit, "colab", 'import sys, types\nsys.modules["google.colab"] = types.ModuleType("colab")')
+    book.run(0)
+    for _ in range(2):
+        expect(book.run_as_in_colab(PLOT).locator(".caption")).to_contain_text("Interval width")
+    book.works_in(book.run_as_in_colab(EXPLORE), "Coverage")
+    book.close()
 
 
 def test_a_notebook_that_runs_without_a_server_exports_with_its_plots(visit, tmp_path):
     hostile = PLOT.replace('"width"', '"bias", title="</script><b>"')
-    page = visit(exported(write(tmp_path / "batch.ipynb", [PLOT, hostile]), "--execute"))
+    page = visit(exported(write(tmp_path / "batch.ipynb", [PLOT, hostile, EXPLORE]), "--execute"))
     expect(page.page.locator(".caption")).to_have_count(2)
     expect(page.page.get_by_text("</script><b>", exact=True).last).to_be_visible()
+    expect(page.page.locator(".simdash-still")).to_contain_text(["still image of the first view"])
     assert (tmp_path / "batch.html").read_text().count("loadScripts(") == 2  # defined and called, in one cell
     page.faults[:] = [fault for fault in page.faults if "cdnjs" not in fault]
