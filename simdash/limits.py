@@ -59,6 +59,7 @@ METHODS = Limit("SIMDASH_MAX_METHODS", 12_000, "methods", "a study")
 RESAMPLES = Limit("SIMDASH_MAX_RESAMPLES", 1_000_000, "resamples", "a bootstrap")
 ENTRIES = Limit("SIMDASH_MAX_ENTRIES", 1_000, "entries", "a list of options")
 CHARACTERS = Limit("SIMDASH_MAX_CHARACTERS", 10_000, "characters", "a title or a name")
+PAGES = Limit("SIMDASH_MAX_PAGES", 200, "pages", "a PDF file")
 #: Not a refusal: above it, the command line hands a folder to Dask.
 IN_MEMORY = Limit("SIMDASH_IN_MEMORY_MB", 1_000, "MB", "files read into memory")
 #: Not refusals either: how long, and up to what total, uploads are kept after their page has gone.

@@ -115,12 +115,12 @@ class Average(Derived):
             noun = "cell" if set(averaged) & set(kept.estimand) else "scenario"
             each = f"{span(int(sizes[sizes > 0].min()), int(sizes.max()))} {noun}{'' if sizes.max() == 1 else 's'} each"
             names = [
-                _with_levels(kept, name) if kept.level_count(name) < whole.level_count(name) else name
+                _with_levels(kept, name) if kept.level_count(name) < whole.level_count(name) else kept.titles([name])[0]
                 for name in averaged
             ]
             parts.append(f"averaged over {listed(names, most=12)} ({each})")
         if self.following:
-            parts.append(f"with {listed(self.following, most=12)} changing along with the other factors")
+            parts.append(f"with {listed(kept.titles(self.following), most=12)} changing along with the other factors")
         return ", ".join(parts)
 
     def left_out(self, key: str) -> Mask:
@@ -248,4 +248,5 @@ class Average(Derived):
 
 
 def _with_levels(cells: Cells, name: Hashable) -> str:
-    return f"{name} = {listed((cells.label(cell, name) for cell in cells.combinations([name])[1]), last='or')}"
+    levels = listed((cells.label(cell, name) for cell in cells.in_shown_order([name])[1]), last="or")
+    return f"{cells.titles([name])[0]} = {levels}"

@@ -90,6 +90,7 @@ class Comparison(Derived):
             is_rate=False,
             averages_as_square=False,
             is_derived=True,
+            **({} if self.how == "difference" else {"decimals": None, "in_percent": False}),  # type: ignore[arg-type]
         )
 
     def _compute(self, keys: list[str]) -> dict[str, Scores]:

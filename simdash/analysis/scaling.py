@@ -23,10 +23,12 @@ class Scaled(Derived):
         criteria = {
             key: replace(
                 each,
-                label=f"{each.label} × √{factor.name}",
+                label=f"{each.label} × √{factor.shown_name}",
                 target=each.target if each.target in (0, "low", "high") else None,
                 is_rate=False,
                 is_derived=True,
+                decimals=None,
+                in_percent=False,
             )
             for key, each in parent.criteria.items()
         }

@@ -29,7 +29,7 @@ def screen(results: Results) -> dict[str, Floats]:
                 found.setdefault(name, np.zeros(len(results.cells)))[cells] = numbers
         return found
 
-    return results.remembered("screen", gather)
+    return results.fact("screen", gather)
 
 
 def _screen_part(study: Study, cells: slice, _: Ints) -> dict[str, Floats]:

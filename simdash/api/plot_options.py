@@ -17,11 +17,17 @@ class PlotOptions(TypedDict, total=False):
     col: _Names
     where: Mapping[Any, Any] | None
     bars: Literal["interval", "mcse", "none"] | None
-    free_y: bool
+    free_y: bool | Literal["row", "col"]
     log_x: bool
     log_y: bool
     categorical_x: bool
-    limits: Sequence[float | None] | None
+    limits: Sequence[float | None] | Mapping[Any, Sequence[float | None]] | None
+    percent: bool | None
+    lines: bool
+    points: Literal["auto", "all", "outliers", "none"] | None
+    noise: bool
+    legend: Literal["top", "bottom", "right", "none"] | None
+    tag: str | None
     bands: bool
     common: bool
     smooth: bool

@@ -33,6 +33,7 @@ from simdash.common.wording import counted, listed
 from simdash.engine.design import Design
 from simdash.engine.results import Results
 from simdash.engine.settings import checked_count, checked_flag
+from simdash.engine.styling import fitted
 from simdash.errors import Question, SimdashError, SimdashWarning
 from simdash.export.files import format_of, write_whole
 from simdash.export.methods_text import methods_text
@@ -43,6 +44,8 @@ from simdash.export.table_view import TableView
 from simdash.plots.default_layout import main_criteria
 from simdash.plots.facets import Room
 from simdash.plots.view import View
+from simdash.style.maths import faults_in
+from simdash.style.style import Style
 
 if TYPE_CHECKING:
     import holoviews as hv
@@ -349,13 +352,21 @@ class Summary:
             col: The column with a column of panels for each level.
             where: The levels to keep, as in `{"n": [20, 50]}`. By default all.
             bars: The error bars: the Monte Carlo "interval" (the default), ± one "mcse", or "none".
-            free_y: Whether each panel has a value axis of its own. False by default, but estimands that differ much
-                in scale get one each unless there are `limits`.
+            free_y: True gives each panel a value axis of its own, "row" each row and "col" each column. False by
+                default, but estimands that differ much in scale get one each unless there are `limits`.
             log_x: Whether a numeric x is logarithmic. False by default, but levels that would lie on top of each
                 other get a log axis anyway.
             log_y: Whether the value axis is logarithmic, also where it runs across. False by default.
             categorical_x: Whether the levels of a numeric x are evenly spaced. False by default.
             limits: The two ends of the value axis, either of which may be None. By default they fit the values.
+                A dictionary gives them for each criterion, estimand, or pair of the two. Rates are given as shares.
+            percent: Whether rates are shown in percent. By default as the style says.
+            lines: Whether lines join the points. True by default.
+            points: Which scenarios a box shows as points: "all", its "outliers" or "none". By default "auto", which
+                shows all if they are few.
+            noise: Whether a grey bar beside each box shows the Monte Carlo noise. True by default.
+            legend: Its place: "top" (the default), "bottom", "right" or "none".
+            tag: A label such as "A" in the top left corner, for a plot that is added to another. By default none.
             bands: Whether to draw Bradley's bands (0.5 to 1.5 and 0.9 to 1.1 times the nominal error rate) and the
                 80% power line. True by default.
             common: Whether averages use only the scenarios that the points of a panel have in common, so that they can
@@ -397,7 +408,67 @@ class Summary:
         from simdash.plots.holoviews.plotting import as_layout
 
         room = Room(checked_count("width", width, 200), checked_count("height", height, 150))
-        return as_layout(partial(draw, self._results, View.of(criteria=criteria, kind=kind, **view)), room)
+        asked = View.of(criteria=criteria, kind=kind, **view)
+        warn_caller(f"{fault} It is shown as text." for fault in faults_in(asked.labels))
+        return as_layout(partial(draw, self._results, asked), room)
+
+    def styled(
+        self,
+        *,
+        names: Mapping[Any, str] | None = None,
+        levels: Mapping[Any, Sequence[Any] | Mapping[Any, str | None]] | None = None,
+        colors: Mapping[Any, Any] | None = None,
+        markers: Mapping[Any, Any] | None = None,
+        font: str | None = None,
+        font_size: float | None = None,
+        decimals: int | Mapping[str | None, int] | None = None,
+        percent: bool | None = None,
+        color_order: Sequence[Any] | None = None,
+    ) -> "Summary":
+        r"""Another summary, in which every plot, table, caption, finding and report follows one style.
+
+        It adds to any style that this summary has. `tidy` and arguments such as `where` keep the file's own names and
+        values. Maths between dollar signs in a name is typeset.
+
+        Args:
+            names: What to call each column or criterion, by its own name or key.
+            levels: For each column, a list of the levels that come first, or a dictionary that also renames them.
+                The column "criterion" orders the criteria.
+            colors: The colour of each method, such as "#1b9e77" or "teal". With two method columns, a level of one
+                gives its family shades of that colour, and a pair of levels names one method. For a factor, give a
+                dictionary of its levels under its name.
+            markers: The same for markers: "circle", "triangle", "square", "diamond", "inverted_triangle", "plus" or
+                "star".
+            font: "sans" or "serif".
+            font_size: In points. By default it is 7.5 in a file and 9 on the screen.
+            decimals: The decimal places of every criterion, or of each by its key. By default the MCSE decides.
+            percent: Whether rates, such as coverage, are shown in percent.
+            color_order: The order in which the methods take the usual colours and markers. List those that you have
+                today, and they keep theirs when others are added.
+
+        Returns:
+            A summary with the same numbers.
+
+        >>> import simdash
+        >>> summary = simdash.load(simdash.example("welch", replicates=200), true="mean_diff")
+        >>> styled = summary.styled(names={"mean_diff": r"$\delta$"}, levels={"method": ["Welch"]}, percent=True)
+        >>> styled.plot("coverage", x="n2", col=None, row=None).caption.split("; ")[-1][:22]
+        'averaged over $\\delta$'
+        """
+        given = Style.of(
+            names=names,
+            levels=levels,
+            colors=colors,
+            markers=markers,
+            font=font,
+            font_size=font_size,
+            decimals=decimals,
+            percent=percent,
+            color_order=color_order,
+        )
+        results = self._results
+        style = results.style.then(fitted(given, results.all_cells, results.criteria))
+        return Summary(results.styled(style), self._columns, self._opening, self._questions)
 
     def aggregate(self, over: Names, *, common: bool = False) -> "Summary":
         """Another summary, averaged over the levels of these factors, with the MCSE of the average.
@@ -447,7 +518,12 @@ class Summary:
         """
         keywords = {"familywise": adjust or "none"} | ({} if alpha is None else {"alpha": alpha})
         opening = replace(self._opening, keywords=self._opening.keywords | keywords)
-        return Summary(families(self._results, adjust, alpha), self._columns, opening, self._questions)
+        return Summary(
+            families(self._results.unstyled, adjust, alpha).styled(self._results.style),
+            self._columns,
+            opening,
+            self._questions,
+        )
 
     def overview(
         self,

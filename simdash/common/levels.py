@@ -77,6 +77,8 @@ class Factor:
     def presented(self, title: str | None, levels: Iterable[tuple[Any, str | None]]) -> "Factor":
         """With these levels first, in this order, each under its new name if it has one."""
         names = {self.code_of(level): name for level, name in levels}
+        if not names:
+            return replace(self, title=title, renamed=None, rank=None)
         renamed = tuple(names.get(code) or label for code, label in enumerate(self.labels))
         if len(set(renamed)) < len(renamed):
             raise SimdashError(f"Two levels of {self.name!r} would have the same name.")
@@ -99,12 +101,19 @@ class Factor:
         """Each row's level, as a value and not as a code."""
         return self.levels.take(self.codes)
 
+    @cached_property
+    def _codes_by_value(self) -> dict[Any, int]:
+        return {plain(level): code for code, level in reversed(list(enumerate(self.levels)))}
+
+    def has(self, level: Hashable) -> bool:
+        """Whether this plain value is one of its levels."""
+        return level in self._codes_by_value
+
     def code_of(self, level: object) -> int:
         """The code of a level given by its value or by its label."""
         level = plain(level)
-        values = [plain(own) for own in self.levels]
-        if level in values:
-            return values.index(level)
+        if isinstance(level, Hashable) and level in self._codes_by_value:
+            return self._codes_by_value[level]
         for text in (level_label(level), repr(level)):
             if text in self.labels:
                 return self.labels.index(text)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from simdash.common.wording import counted, listed, span
 from simdash.engine.cells import Cells, group_rows
 from simdash.engine.column_numbers import extra_numbers, flag_numbers, result_numbers
 from simdash.engine.groups import Floats, Groups, Ints, Mask
-from simdash.engine.notes import Notes
+from simdash.engine.notes import WHO, About, Notes
 from simdash.engine.rows import RESULTS, Rows, results_of
 from simdash.engine.settings import Settings
 from simdash.errors import SimdashError
@@ -218,8 +219,10 @@ def never_given(given: Given, cells: Cells, settings: Settings, notes: Notes) ->
             named = ROLES.get("variance" if role == "se" and settings.has("variance") else role)
             noun = named.noun if named else f"score {role.removeprefix('mean:')!r}"
             for cell in first[lacking][:_MANY_LEVELS]:
-                who = cells.describe(cell, cells.estimand + cells.method)
-                notes.add(f"No row has the {noun} for {who}. That is no failure; criteria that need it are undefined.")
+                sentence = f"No row has the {noun} for {WHO}. That is no failure; criteria that need it are undefined."
+                notes.tally(
+                    partial(str, sentence), about=About(cells.take(np.array([cell])), cells.estimand + cells.method)
+                )
     return found
 
 

@@ -1,7 +1,7 @@
 """The design of a study: which cells exist, and the level of every factor in each."""
 
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from simdash.common.levels import Factor, plain
 from simdash.engine.groups import Groups, Ints
 from simdash.errors import unknown
+from simdash.style.style import Style
 
 VALUE_COLUMNS = ("criterion", "value", "mcse", "mc_lower", "mc_upper", "replicates")
 
@@ -25,6 +26,7 @@ class Cells:
     estimand: tuple[Hashable, ...]
     by: tuple[Hashable, ...]
     method: tuple[Hashable, ...]
+    style: Style = field(default_factory=Style)
 
     def __len__(self) -> int:
         return self.size
@@ -100,6 +102,25 @@ class Cells:
             by=tuple(name for name in self.by if name not in dropped),
             method=tuple(name for name in self.method if name not in dropped),
         )
+
+    def styled(self, style: Style) -> "Cells":
+        """The same cells, whose factors have the names and the order of this style in place of any earlier one."""
+        names, levels = dict(style.names), dict(style.levels)
+        factors = {name: each.presented(names.get(name), levels.get(name, ())) for name, each in self.factors.items()}
+        return replace(self, factors=factors, style=style)
+
+    def titles(self, names: Iterable[Hashable]) -> list[str]:
+        """What a sentence calls these columns, which need not be among the factors any more."""
+        given = dict(self.style.names)
+        return [given.get(name) or str(name) for name in names]
+
+    def in_shown_order(self, names: Iterable[Hashable]) -> tuple[Ints, Ints]:
+        """As `combinations`, numbered in the order in which the levels are shown."""
+        own = {name: self.factors[name] for name in names}
+        ranked = {
+            name: replace(each, codes=each.rank[each.codes]) for name, each in own.items() if each.rank is not None
+        }
+        return replace(self, factors=own | ranked).combinations(own)
 
     def label(self, cell: int, name: Hashable) -> str:
         """A cell's level of one factor, as it is shown to a reader."""

@@ -1,9 +1,11 @@
 """What a criterion is, and what it needs of the data."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from simdash.common.rounding import rounded_text
 from simdash.engine.formulas import Formula
 from simdash.engine.notes import CHANGED, EVERY, INTERVALS, TESTS
 from simdash.engine.settings import Settings
@@ -71,6 +73,23 @@ class Criterion:
     hypothesis: str = ""
     #: Why the value can be undefined when there are rows enough.
     undefined_when: str = "the numbers are too large to compute with"
+    #: From the study's style: whether the label is the user's, the decimal places as shown, and the unit.
+    is_renamed: bool = False
+    decimals: int | None = None
+    in_percent: bool = False
+
+    @property
+    def unit(self) -> int:
+        """What a value is multiplied by when it is shown."""
+        return 100 if self.in_percent else 1
+
+    def text(self, number: float, supported: int | None = None) -> str:
+        """A value or an MCSE as the style shows it. Without the decimals that its MCSE `supported`, it is a target."""
+        sign = "%" if self.in_percent and math.isfinite(number) else ""
+        if supported is None:
+            return f"{self.unit * number:g}{sign}"
+        places = supported - 2 * self.in_percent if self.decimals is None else self.decimals
+        return rounded_text(self.unit * number, places) + sign
 
     @property
     def nominal(self) -> float | None:
@@ -80,7 +99,7 @@ class Criterion:
     @property
     def aim(self) -> str:
         """The target in words, to follow "is"."""
-        number = "its target" if self.nominal is None else f"{self.nominal:g}"
+        number = "its target" if self.nominal is None else self.text(self.nominal)
         return {AT_MOST: "at most ", AT_LEAST: "at least "}.get(self.side, "") + number
 
     @property

@@ -8,7 +8,7 @@ from simdash.common.wording import counted
 from simdash.engine.empty_results import add_implied_df
 from simdash.engine.groups import Floats, Groups, Mask
 from simdash.engine.moments import Moments
-from simdash.engine.notes import CHANGED, EVERY, Notes
+from simdash.engine.notes import CHANGED, EVERY, WHO, Notes
 from simdash.engine.pairing import Pairing
 from simdash.engine.rows import GIVEN, RESULTS, Rows, results_of
 from simdash.engine.settings import Settings
@@ -48,13 +48,14 @@ def clean(
         elif role in rows:
             failed |= np.isnan(rows[role])
     touched = _apply_rule(rows, failed, settings, pairing, notes)
-    rule, reference = settings.missing, pairing.reference.label
+    rule = settings.missing
     notes.tally(
-        lambda *counts: _failure_note(rule, reference, *counts),
+        lambda *counts: _failure_note(rule, WHO, *counts),
         np.count_nonzero(failed),
         len(failed),
         touched,
         topic=EVERY if rule == "criterion" else CHANGED,
+        about=pairing.reference.about,
     )
     rows.columns["failed"] = failed  # type: ignore[assignment]
     if "row" in rows:

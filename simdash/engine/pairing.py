@@ -11,6 +11,7 @@ from simdash.common.levels import Factor
 from simdash.common.wording import counted
 from simdash.engine.cells import Cells, combined_code
 from simdash.engine.groups import Groups, Ints, Mask
+from simdash.engine.notes import About
 from simdash.engine.settings import Settings
 from simdash.errors import SimdashError
 
@@ -24,7 +25,7 @@ BY_ORDER_NOTE = (
 class Reference:
     """The method that the others are compared with."""
 
-    label: str
+    about: About
     #: For each cell, that method's cell in its scenario, or -1.
     cell: Ints
 
@@ -48,7 +49,12 @@ class Reference:
             raise SimdashError(f"No rows have the reference method {list(levels)}. Choose another.")
         own = np.where(matches(cells), np.arange(len(cells)), -1)
         cell = cells.scenarios.to_rows(cells.scenarios.reduce(np.maximum, own).astype(np.intp))
-        return cls(design.method_label(int(matches(design).argmax())), cell)
+        return cls(About(design.take(np.flatnonzero(matches(design))[:1]), design.method, has_titles=False), cell)
+
+    @property
+    def label(self) -> str:
+        """Its name."""
+        return self.about.words()
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,9 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -22,8 +23,10 @@ from simdash.engine.mcse_formulas import implied_trials, wilson
 from simdash.engine.notes import CHANGED, Notes
 from simdash.engine.settings import Settings
 from simdash.engine.shared_draws import Draws
+from simdash.engine.styling import styled_criteria
 from simdash.engine.targets import AT_MOST
 from simdash.errors import SimdashError, unknown
+from simdash.style.style import Style
 
 Made = TypeVar("Made")
 NO_REPLICATES = "That needs the replicates, and these results are already summarised or averaged."
@@ -77,6 +80,11 @@ class Results(ABC):
         self.provisional = ""
         self._scores: dict[str, Scores] = {}
         self._remembered: dict[Hashable, Any] = {}
+        #: Like that, for what has no words in it, and so holds under any style.
+        self._facts: dict[Hashable, Any] = {}
+        #: These results without a style, if they have one; and in the style that was last asked for.
+        self._unstyled: Results | None = None
+        self._last_styled: Results | None = None
 
     @abstractmethod
     def _compute(self, keys: list[str]) -> dict[str, Scores]: ...
@@ -85,6 +93,33 @@ class Results(ABC):
         """What was dropped or assumed, and what is undefined in these criteria. No earlier call changes it."""
         self.scores(keys)
         return list(dict.fromkeys([*self.own_notes, *(remark for key in keys for remark in self.remarks(key))]))
+
+    @property
+    def style(self) -> Style:
+        """How they are presented."""
+        return self.cells.style
+
+    @property
+    def unstyled(self) -> Self:
+        """These results as they were before any style was given to them."""
+        return cast(Self, self._unstyled or self)
+
+    def styled(self, style: Style) -> Self:
+        """The same numbers in this style, which has been fitted to the study, in place of any earlier one."""
+        if style == self.style:
+            return self
+        if (twin := self._last_styled) is None or twin.style != style:
+            twin = self._last_styled = self.unstyled._twin_in(style)
+        return cast(Self, twin)
+
+    def _twin_in(self, style: Style) -> Self:
+        twin = copy(self)
+        twin.cells, twin.all_cells = self.cells.styled(style), self.all_cells.styled(style)
+        twin.criteria = styled_criteria(self.criteria, style, self.all_cells.factors)
+        twin.own_notes = self.own_notes.worded_for(twin.all_cells)
+        twin._remembered, twin._unstyled, twin._last_styled = {}, self, None
+        vars(twin).pop("design", None)
+        return twin
 
     def mark_provisional(self, caution: str) -> None:
         """Have this caution, unless it is empty, go wherever the numbers go."""
@@ -230,6 +265,12 @@ class Results(ABC):
             self._remembered[name] = make()
         return self._remembered[name]
 
+    def fact(self, name: Hashable, make: Callable[[], Made]) -> Made:
+        """The same for something without words in it, which is then made once for all styles."""
+        if name not in self._facts:
+            self._facts[name] = make()
+        return self._facts[name]
+
     def score(self, key: str) -> Scores:
         """One criterion's value, MCSE and Monte Carlo interval in every cell."""
         return self.scores([key])[0]
@@ -311,6 +352,13 @@ class Derived(Results, ABC):
     def __init__(self, parent: Results, cells: Cells, criteria: dict[str, Criterion] | None = None) -> None:
         super().__init__(cells, parent.criteria if criteria is None else criteria, parent.mc_level, Notes())
         self.parent, self.all_cells, self.provisional = parent, parent.all_cells, parent.provisional
+
+    def _twin_in(self, style: Style) -> Self:
+        """Made from results that had a style, these have no plain form of their own, and go back to their parent."""
+        twin = super()._twin_in(style)
+        twin.parent = self.parent.styled(style)
+        twin.criteria = twin.parent.criteria if self.criteria is self.parent.criteria else twin.criteria
+        return twin
 
     def notes(self, keys: Sequence[str]) -> list[str]:
         return list(dict.fromkeys([*self.parent.notes(keys), *super().notes(keys)]))

@@ -70,7 +70,7 @@ class ReplicateResults(Results):
 
     def under(self, **options: Any) -> Results:
         settings = Settings.of(**self.settings.keywords() | options)
-        return self if settings == self.settings else self._with_settings(settings)
+        return self if settings == self.settings else self._with_settings(settings).styled(self.style)
 
     def unavailable(self, key: str) -> str | None:
         if key in CATALOGUE and (needs := lacking(CATALOGUE[key].needs, self.settings)):
@@ -82,7 +82,7 @@ class ReplicateResults(Results):
 
     @property
     def draws(self) -> Draws:
-        return self.remembered("draws", lambda: find_draws(self))
+        return self.fact("draws", lambda: find_draws(self))
 
     def row_counts(self) -> Floats:
         return self.cell_sizes.astype(np.float64)
@@ -106,7 +106,7 @@ class ReplicateResults(Results):
         remarks = list(_undefined(criterion, self.score(key)))
         if "reference" in criterion.needs:
             remarks.insert(0, f"The reference method is {Reference.of(self.all_cells, self.reference).label}.")
-        if self._remembered.get(("lost resamples", key)):
+        if self._facts.get(("lost resamples", key)):
             remarks.append(f"{criterion.label} is undefined in some resamples; its MCSE uses the others.")
         return remarks
 
@@ -114,7 +114,7 @@ class ReplicateResults(Results):
         computed = {}
         for key, value, mcse, count, lost in zip(keys, *self._numbers(keys), strict=True):
             computed[key] = self.from_formula(self.criteria[key], value, mcse, count)
-            self._remembered["lost resamples", key] = bool(lost.any() and lost[np.isfinite(value + mcse)].any())
+            self._facts["lost resamples", key] = bool(lost.any() and lost[np.isfinite(value + mcse)].any())
         return computed
 
 
@@ -192,7 +192,7 @@ class Study(ReplicateResults):
         )
         part.mark_provisional(self.provisional)
         part.order, part.rows = self.order[rows], self.rows.of_cells(cells)
-        reference = Reference(pairing.reference.label, np.maximum(pairing.reference.cell[cells] - cells.start, -1))
+        reference = Reference(pairing.reference.about, np.maximum(pairing.reference.cell[cells] - cells.start, -1))
         part.pairing = Pairing(part.cells, part.rows.groups, reference, pairing.ids and pairing.ids.take(rows))
         return part
 
@@ -331,4 +331,4 @@ def scenario_study(results: Results, number: int) -> Study:
     """One scenario with its replicates. Results that have none are refused."""
     if not isinstance(results, ReplicateResults):
         raise SimdashError(NO_REPLICATES)
-    return results.scenario(number)
+    return results.unstyled.scenario(number).styled(results.style)

@@ -30,7 +30,7 @@ from simdash.export.pivot import pivot
 from simdash.export.spreadsheets import csv_bytes
 from simdash.export.table_view import TableView
 from simdash.plots.drawing import draw
-from simdash.plots.holoviews import bokeh_look as look
+from simdash.plots.holoviews import surroundings
 from simdash.plots.holoviews.live import LiveGrid
 from simdash.plots.view import View
 
@@ -111,8 +111,8 @@ def _figures(results: Results, view: View, pages: Sequence[int] | None = None) -
         panels = grid.model.children[1]
         grid.model.children = []
         yield {
-            "heading": look.heading_html(scene),
-            "caption": look.caption_html(scene),
+            "heading": surroundings.heading_html(scene),
+            "caption": surroundings.caption_html(scene),
             "item": json_item(panels),
         }
 

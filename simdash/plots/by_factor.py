@@ -11,12 +11,13 @@ from simdash.common.wording import listed
 from simdash.engine.groups import Floats
 from simdash.engine.results import Results
 from simdash.plots.categories import Categories
-from simdash.plots.facets import Facet, FacetGrid, Room
+from simdash.plots.facets import Facet, FacetGrid, Position, Room
 from simdash.plots.level_axes import dodged, level_axis, line_styles, style_legends
 from simdash.plots.palette import DASHES
 from simdash.plots.plotted_criteria import Measures, filter_phrase
 from simdash.plots.scene import Axis, Scene
-from simdash.plots.target_lines import Guides, value_scales
+from simdash.plots.target_lines import Guides
+from simdash.plots.value_axes import value_scales
 from simdash.plots.view import View
 
 _WIDEST = 420
@@ -54,7 +55,7 @@ def draw(results: Results, view: View, room: Room, factors: Sequence[tuple[Hasha
     y_scales = value_scales(whole, view.log_y, covering=[arm.measures for arm in arms])
     grid = FacetGrid(whole.cells, view, room, strips)
 
-    def axes(item: int, place: Hashable) -> tuple[Axis, Axis]:
+    def axes(item: int, place: Position) -> tuple[Axis, Axis]:
         key, arm = items[item]
         return arms[arm].axis, y_scales(key, place)
 
@@ -70,7 +71,7 @@ def draw(results: Results, view: View, room: Room, factors: Sequence[tuple[Hasha
         stacked = pd.concat([arm.measures.table() for arm in arms], ignore_index=True)
         return stacked[sorted(stacked.columns, key=lambda name: name not in whole.cells.column_names.values())]
 
-    legends = [*first.series().legends("solid"), *style_legends(line_styles(first.cells, view))]
+    legends = [*first.series().legends("solid" if view.lines else None), *style_legends(line_styles(first.cells, view))]
     return grid.scene(
         legends, " ".join(["; ".join(filter(None, parts)) + ".", *results.design.entangled, *cautions]), table
     )
@@ -79,7 +80,7 @@ def draw(results: Results, view: View, room: Room, factors: Sequence[tuple[Hasha
 def _draw_panel(facet: Facet, grid: FacetGrid, whole: Measures, arm: _Arm, key: int, guides: Guides) -> None:
     measures, panel, cells = arm.measures, facet.panel, arm.measures.cells
     series, measure, styles = measures.series(), measures.each[key], line_styles(cells, measures.view)
-    line_of, first_of_line = cells.combinations(dict.fromkeys([*series.categories.names, *styles.names]))
+    line_of, first_of_line = cells.in_shown_order(dict.fromkeys([*series.categories.names, *styles.names]))
     x = dodged(arm.axis, arm.places, arm.along, line_of, grid.width)
     arm.axis.include(x)
     firsts = [behind[0] for behind in measures.each_behind(np.arange(len(cells)))]
@@ -90,7 +91,7 @@ def _draw_panel(facet: Facet, grid: FacetGrid, whole: Measures, arm: _Arm, key: 
     panel.segments(x[here], measure.low[here], x[here], measure.high[here], line_color=style["color"], line_width=1.3)
     for line in np.unique(line_of[here]):
         own, first = here[line_of[here] == line], first_of_line[line]
-        if measures.may_join(measure, own):
+        if measures.view.lines and measures.may_join(measure, own):
             look = {"line_color": series.colors[series.number[first]], "line_dash": DASHES[styles.number[first]]}
             panel.line(x[own], value[own], **look)
     target = grid.targets(measures.each_behind(here))
@@ -104,7 +105,7 @@ def _on_the_others(results: Results, arms: Sequence[_Arm]) -> str:
     base = results.design.base
     if base and all(arm.measures.rests_on(base) for arm in arms):
         crossed = [name for name in arms[0].measures.left_over if name in results.design.factors and name not in base]
-        averaged = f", averaged over {listed(results.cells[name].shown_name for name in crossed)}" if crossed else ""
+        averaged = f", averaged over {listed(results.cells.titles(crossed))}" if crossed else ""
         return f" by one factor at a time, with the others at their base ({results.design.base_words}){averaged}"
     each = [f"by {arm.along.title}, {arm.measures.averaging_phrase}" for arm in arms if arm.measures.averaging_phrase]
     return f" in the scenarios that the levels have in common: {'; '.join(each)}"

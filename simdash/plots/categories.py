@@ -1,18 +1,17 @@
 """The combinations of some columns as numbered, labelled categories, and how each series looks."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from simdash.engine.cells import Cells, combined_code
+from simdash.engine.cells import Cells
 from simdash.engine.groups import Ints
 from simdash.errors import SimdashError
 from simdash.plots import palette
+from simdash.plots.method_looks import MOST_SERIES, looks_of
 from simdash.plots.scene import GREY, Axis, Key, Legend, Levels
-
-MOST_SERIES = 56
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +27,7 @@ class Categories:
     @classmethod
     def of(cls, cells: Cells, names: Sequence[Hashable]) -> "Categories":
         """Number the combinations of these columns, in the order in which their levels are to be shown."""
-        ranked = {
-            name: replace(each, codes=each.rank[each.codes])
-            for name, each in cells.factors.items()
-            if each.rank is not None
-        }
-        return cls(cells, tuple(names), *replace(cells, factors=cells.factors | ranked).combinations(names))
+        return cls(cells, tuple(names), *cells.in_shown_order(names))
 
     def __len__(self) -> int:
         return len(self.first)
@@ -82,24 +76,13 @@ class Series:
                 f"{categories.title} would need {len(categories):,} colours, too many to tell apart. "
                 "Filter its levels, or put it on x or in the facets."
             )
-        both = [
-            replace(cells[name], codes=np.r_[cells[name].codes[categories.first], whole_study[name].codes])
-            for name in names
-        ]
-        distinct, rank = np.unique(combined_code(both, len(categories) + len(whole_study)), return_inverse=True)
-        rank = rank[: len(categories)]
-        if not names:
-            colors = [palette.ALONE_COLOR]
-        elif set(names) & set(whole_study.method):
-            colors = [palette.METHOD_COLORS[index % len(palette.METHOD_COLORS)] for index in rank]
-        else:
-            ramp = palette.factor_colors(len(distinct))
-            colors = [ramp[index] for index in rank]
+        shown = [cells.levels_of(cell, names) for cell in categories.first]
+        looks = list(map(looks_of(whole_study, names, shown).__getitem__, shown))
         return cls(
             categories,
-            np.array(colors),
-            np.array(list(palette.MARKERS))[rank % len(palette.MARKERS)],
-            np.array(palette.DASHES)[rank % len(palette.DASHES)],
+            np.array([look.color for look in looks]),
+            np.array([look.marker for look in looks]),
+            np.array([look.dash for look in looks]),
             whole_study,
         )
 

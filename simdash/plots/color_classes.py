@@ -58,9 +58,10 @@ class ColorClasses:
         cuts = self.cuts + np.where(np.arange(len(self.cuts)) < self.centre, -slack, slack)
         return np.array(self.colors)[np.searchsorted(cuts, value)]
 
-    def legend(self, title: str) -> Legend:
+    def legend(self, title: str, in_percent: bool) -> Legend:
         """A swatch for each class, labelled with its range."""
-        cuts = [f"−{-cut:.12g}" if cut < 0 else f"{abs(cut):.12g}" for cut in self.cuts.tolist()]
+        unit, sign = (100, "%") if in_percent else (1, "")
+        cuts = [f"{'−' * (cut < 0)}{abs(unit * cut):.12g}{sign}" for cut in self.cuts.tolist()]
         between = [f"{low} to {high}" for low, high in pairwise(cuts)]
         labels = [f"{'<' if self.centre else '≤'} {cuts[0]}", *between, f"> {cuts[-1]}"]
         return Legend(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,9 @@ _MOST_ROWS, _MOST_COLUMNS = 6, 6
 _NARROWEST, _WIDEST = 90, 900
 _TALLEST, _MOST_TICKS = 2.0, 12
 _NUMBER_AXIS_PIXELS, _MARKER_PIXELS = 72, 7
+_LONGEST_STRIP = 120
+#: What the caption says must not depend on the room, so it is decided as if the panels shared this one.
+_USUAL_PIXELS = (760, 400)
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,20 @@ class Room:
     height: int = 520
     #: Whether the panels stretch to take all of it, as on the page, or keep a shape that suits paper.
     fills: bool = False
+    is_paper: bool = False
+
+
+class Position(NamedTuple):
+    """The categories of a panel's facet row and column, and where it stands on the page."""
+
+    row: int
+    col: int
+    down: int
+    across: int
+
+    def shared_by(self, free: bool | str) -> Hashable:
+        """What the panels that share a value axis have in common, under the option `free_y`."""
+        return {False: None, True: self, "row": self.down, "col": self.across}[free]
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +130,14 @@ class FacetGrid:
         """How many rows of panels this page has."""
         return len(self._slots)
 
+    @property
+    def usual_size(self) -> tuple[float, float]:
+        """The pixels of a panel in a plot of the usual size, for choices of marks that the caption describes."""
+        return _USUAL_PIXELS[0] / len(self._slots[0]), _USUAL_PIXELS[1] / len(self._slots)
+
     def facets(
         self,
-        axes: Callable[[int, Hashable], tuple[Axis, Axis]],
+        axes: Callable[[int, Position], tuple[Axis, Axis]],
         height: float | None = None,
         aspect: float = 0.9,
         widest: float = _WIDEST,
@@ -126,10 +149,12 @@ class FacetGrid:
         facets = []
         for number, slots in enumerate(self._slots):
             panels: list[Panel | None] = []
-            for slot in slots:
+            for across, slot in enumerate(slots):
                 is_last = slot is slots[-1]
                 panel = Panel(
-                    *axes(slot.item, (slot.row, slot.col)), name=f"{slot.top}\n{slot.right}".strip(), item=slot.item
+                    *axes(slot.item, Position(slot.row, slot.col, number, across)),
+                    name=f"{slot.top}\n{slot.right}".strip(),
+                    item=slot.item,
                 )
                 panel.col_levels, panel.row_levels = self._cols.levels(slot.col), self._rows.levels(slot.row)
                 panel.top = slot.top if number == 0 or self._wraps else ""
@@ -175,23 +200,23 @@ class FacetGrid:
         for axis in {panel.x for panel in panels}:
             axis.ticks = ticks_for(axis, self.width / 55) if axis.ticks is None else axis.ticks
             text.fit_horizontal(axis, self.width)
-            axis.label = text.wrapped(self._view.x_label or axis.label, self.width)
+            axis.label = self._view.x_label or axis.label
         for axis in {panel.y for panel in panels}:
             axis.ticks = ticks_for(axis, min(self.height / 36, _MOST_TICKS)) if axis.ticks is None else axis.ticks
             text.fit_vertical(axis, self.height)
-            axis.label = text.wrapped(self._view.y_label or axis.label, self.height)
-        for panel in panels:
-            panel.top, panel.right = text.wrapped(panel.top, self.width), text.wrapped(panel.right, self.height)
-        for row in self._panels:
-            _title_once([panel for panel in row if panel and panel.show_x], "x")
-        for column in zip(*self._panels, strict=True):
-            _title_once([panel for panel in column if panel and panel.show_y], "y")
+            axis.label = self._view.y_label or axis.label
+        for side, pixels in (("top", self.width), ("right", self.height)):
+            strips = text.shortened([getattr(panel, side) for panel in panels], _LONGEST_STRIP)
+            for panel, strip in zip(panels, strips, strict=True):
+                setattr(panel, side, text.wrapped(strip, pixels))
+        self._add_titles("x", self._panels[::-1], self.width)
+        self._add_titles("y", list(zip(*self._panels, strict=True)), self.height)
         for row in self._panels:
             _pad_alike([panel for panel in row if panel], "top")
         _pad_alike(panels, "right")
         for column in zip(*self._panels, strict=True):
             _set_margins([panel for panel in column if panel], self.width)
-        if any(_hides_a_bar(panel, self.width, self.height) for panel in panels):
+        if any(_hides_a_bar(panel, *self.usual_size) for panel in panels):
             caption += " A bar that cannot be seen is smaller than its marker."
         if self.pages > 1:
             caption += f" Page {self.page} of {self.pages}."
@@ -209,16 +234,32 @@ class FacetGrid:
             cells=self._cells,
         )
 
+    def _add_titles(self, side: str, lines: Sequence[Sequence[Panel | None]], pixels: int) -> None:
+        """`lines` are the rows or the columns, the outermost first. Where axes have one title, it stands once."""
+        titled = [[panel for panel in line if panel and getattr(panel, f"show_{side}")] for line in lines]
+        if len({getattr(panel, side).label for line in titled for panel in line}) == 1:
+            titled = titled[:1]
+        for line in filter(None, titled):
+            titles = [getattr(panel, side).label for panel in line]
+            if len(set(titles)) > 1:
+                for panel, title in zip(line, titles, strict=True):
+                    setattr(panel, f"{side}_title", text.wrapped(title, pixels))
+                continue
+            # On the screen each panel is a picture of its own, beyond which no text can reach.
+            middle, reach = line[(len(line) - 1) // 2], len(line) if self._room.is_paper else 1
+            setattr(middle, f"{side}_title", text.wrapped(titles[0], pixels * reach))
+            middle.titles_between += "" if len(line) % 2 else side
+
 
 class Scales:
-    """Hands out one axis per item, or one per panel if they are free."""
+    """Hands out one axis per item, or one for each panel, row or column if they are free."""
 
-    def __init__(self, make: Callable[[int], Axis], free: bool = False) -> None:
+    def __init__(self, make: Callable[[int], Axis], free: bool | str = False) -> None:
         self._make, self._free = make, free
         self._axes: dict[Hashable, Axis] = {}
 
-    def __call__(self, item: int, place: Hashable) -> Axis:
-        key = (item, place if self._free else None)
+    def __call__(self, item: int, place: Position) -> Axis:
+        key = (item, place.shared_by(self._free))
         if key not in self._axes:
             self._axes[key] = self._make(item)
         return self._axes[key]
@@ -229,7 +270,7 @@ def _chunks(things: list, most: int, evenly: bool = False) -> list[list]:
     return [things[start : start + size] for start in range(0, len(things), size)]
 
 
-def _hides_a_bar(panel: Panel, width: int, height: int) -> bool:
+def _hides_a_bar(panel: Panel, width: float, height: float) -> bool:
     bars = panel.layer("segments", [part for part in panel.marks.get("segments", []) if "is_bar" in part])
     across, up = (
         axis.share(bars[f"{side}1"]) - axis.share(bars[f"{side}0"]) for side, axis in (("x", panel.x), ("y", panel.y))
@@ -237,19 +278,21 @@ def _hides_a_bar(panel: Panel, width: int, height: int) -> bool:
     return bool((np.hypot(across * width, up * height) < _MARKER_PIXELS).any())
 
 
-def _y_axis_pixels(panel: Panel) -> float:
+def _y_axis_pixels(panel: Panel, is_titled: bool = False) -> float:
+    """Until the titles are handed out, each axis is taken to have its own."""
     if not panel.show_y:
         return 0
     if panel.y.ticks is None:
         return _NUMBER_AXIS_PIXELS
     longest = max((text.width_of(label) for _, label in panel.y.ticks), default=0)
-    title = (panel.y.label.count("\n") + 1) * text.LINE_PIXELS + 11 if panel.y.label else 0
+    written = panel.y_title if is_titled else panel.y.label
+    title = (written.count("\n") + 1) * text.LINE_PIXELS + 11 if written else 0
     return min(longest, 420) + 10 + title
 
 
 def _set_margins(column: list[Panel], width: int) -> None:
     overhangs = [text.overhang(panel.x, width) if panel.show_x else (0, 0) for panel in column]
-    left = max(*map(_y_axis_pixels, column), *(left for left, _ in overhangs))
+    left = max(*(_y_axis_pixels(panel, is_titled=True) for panel in column), *(left for left, _ in overhangs))
     right = max(right for _, right in overhangs)
     for panel in column:
         panel.margins = (math.ceil(max(left, 1)), math.ceil(max(right, GAP)))
@@ -262,11 +305,3 @@ def _pad_alike(panels: list[Panel], side: str) -> None:
     for panel, strip in zip(panels, strips, strict=True):
         if strip:
             setattr(panel, side, strip + "\n " * (most - strip.count("\n")))
-
-
-def _title_once(panels: list[Panel], side: str) -> None:
-    """Of an odd number of panels in line whose axes have one title, the middle one carries it."""
-    titles = [getattr(panel, side).label for panel in panels]
-    is_shared = len(panels) % 2 and len(set(titles)) == 1
-    for number, (panel, title) in enumerate(zip(panels, titles, strict=True)):
-        setattr(panel, f"{side}_title", "" if is_shared and number != len(panels) // 2 else title)

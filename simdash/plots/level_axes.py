@@ -16,6 +16,10 @@ _DODGE_PIXELS = (7, 16)
 def line_styles(cells: Cells, view: View) -> Categories:
     """The levels that dashes tell apart. Too many are refused."""
     styles = Categories.of(cells, view.on("style"))
+    if styles.names and not (view.lines or view.smooth):
+        raise SimdashError(
+            f"Without lines, no line style can tell the levels of {styles.title} apart. Give it another place."
+        )
     if len(styles) > len(DASHES):
         raise SimdashError(f"{styles.title} has {len(styles)} levels, and there are {len(DASHES)} line styles.")
     return styles

@@ -14,13 +14,14 @@ from simdash.analysis.comparing import compare
 from simdash.analysis.filtering import Selection, describe_filters, select
 from simdash.analysis.scaling import Scaled
 from simdash.analysis.size_checks import inflated_size
-from simdash.common.rounding import decimals_for, rounded_text
+from simdash.common.rounding import decimals_for
 from simdash.common.wording import counted, listed, span
 from simdash.engine.criterion import Criterion
 from simdash.engine.groups import Floats, Ints, Mask
 from simdash.engine.pairing import Reference
 from simdash.engine.results import Results, Scores, z_value
 from simdash.engine.targets import AT_LEAST, AT_MOST
+from simdash.plots.axis_limits import AxisLimits
 from simdash.plots.categories import Series
 from simdash.plots.view import CHANNELS, View
 
@@ -87,6 +88,7 @@ class Measures:
             self._selection = Selection(measured, self._selection.kept[self._as_averages.members])
         self._shown = Average(self._selection, []) if bundle else self._as_averages
         self.cells = self._shown.cells
+        self.limits = AxisLimits(results, view, self.cells)
         self.each = [
             self._measure(key, scores) for key, scores in zip(self.keys, self._shown.scores(self.keys), strict=True)
         ]
@@ -155,7 +157,8 @@ class Measures:
         scores, texts = measure.scores, []
         for cell in cells.tolist():
             value, mcse = (
-                rounded_text(numbers[cell], measure.decimals[cell] + 1) for numbers in (scores.value, scores.mcse)
+                measure.criterion.text(numbers[cell], measure.decimals[cell] + 1)
+                for numbers in (scores.value, scores.mcse)
             )
             label = measure.label
             if measure.criterion.is_rejection:
@@ -245,10 +248,7 @@ class Measures:
                 yield f"Not drawn, for want of a scenario in common with the rest of their line: {places}{more}."
             if undefined := int(np.isnan(value).sum()) - infinite - len(left_out):
                 yield f"{measure.label} is undefined in {undefined:,} of {counted(len(value), 'cell')}."
-            low, high = self.view.limits or (None, None)
-            is_below = value < (-np.inf if low is None else low)
-            is_above = value > (np.inf if high is None else high)
-            if beyond := int((is_below | is_above).sum()):
+            if beyond := int(self.limits.leave_out(measure.criterion.key, value).sum()):
                 yield f"{measure.label}: the limits of the axis leave out {counted(beyond, 'value')}."
             if log and (hidden := int((value <= 0).sum())):
                 yield f"{measure.label}: the log axis cannot show {counted(hidden, 'value')} at or below 0."
@@ -285,6 +285,6 @@ def filter_phrase(results: Results, view: View) -> str:
 
 def _rejection_label(criterion: Criterion, null_share: Floats) -> str:
     for share, name in ((1, "Type I error"), (0, "Power")):
-        if (null_share == share).all():
+        if (null_share == share).all() and not criterion.is_renamed:
             return criterion.label.replace("Rejection rate", name)
     return criterion.label

@@ -28,7 +28,9 @@ _LOG_LABELS = {"estimate": "Log estimate", "error": "Log error", "se": "Log-scal
 def quantity_label(results: Results, quantity: str) -> str:
     """The axis title for estimates, errors, SEs or a score, which says so if they are on the log scale."""
     labels = _LOG_LABELS if results.settings and results.settings.scale == "log" else _LABELS
-    return labels.get(quantity, f"{quantity.removeprefix('mean:')} value")
+    score = results.criteria.get(quantity) or results.criteria.get(f"mean:{quantity}")
+    name = score.label if score and score.is_renamed else f"{quantity.removeprefix('mean:')} value"
+    return labels.get(quantity, name)
 
 
 def percent_of(levels: Iterable[float]) -> str:
@@ -63,8 +65,8 @@ class ReplicatePanels:
         self, x: Callable[[], Axis], y: Callable[[], Axis], free: str = "xy", aspect: float = 0.9
     ) -> list[Facet]:
         """`free` names the axes that each panel has to itself when the view frees them."""
-        across = Scales(lambda _: x(), self.view.free_y and "x" in free)
-        up = Scales(lambda _: y(), self.view.free_y and "y" in free)
+        across = Scales(lambda _: x(), "x" in free and self.view.free_y)
+        up = Scales(lambda _: y(), "y" in free and self.view.free_y)
         return self.grid.facets(lambda item, place: (across(item, place), up(item, place)), aspect=aspect, widest=620)
 
     def locate(self, cell: int) -> tuple[Study, int]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from simdash.engine.cells import Cells
 from simdash.engine.groups import Floats, Ints
+from simdash.plots.lettering import Lettering
 
 INK = "#222222"
 GREY = "#6b6b6b"
@@ -55,6 +56,7 @@ class Axis:
     is_categorical: bool = False
     #: Whether the view's `limits` are this axis's.
     has_values: bool = False
+    in_percent: bool = False
     #: On an axis of factors, each position with the levels that stand there.
     levels: Sequence[tuple[float, Levels]] = ()
     _low: float = math.inf
@@ -151,6 +153,11 @@ class Panel:
     show_y: bool = True
     x_title: str = ""
     y_title: str = ""
+    #: The sides, "x" or "y", whose title is for the whole grid and belongs between this panel and the next.
+    titles_between: str = ""
+    #: Such as "A", in the corner of a plot's first panel.
+    tag: str = ""
+    lettering: Lettering = field(default_factory=Lettering)
     #: The pixels left and right of the frame, the same all down a column so that the frames line up.
     margins: tuple[int, int] = (0, 0)
     #: All its levels, of which the strips show only those that no neighbour does.
@@ -239,6 +246,13 @@ class Panel:
             columns[name] = values.astype(object if isinstance(default, str) else type(default))
         return columns
 
+    def on_screen(self, layer: str, parts: list[Columns]) -> Columns:
+        """As `layer`, with the formulas of labels and tooltips in Unicode."""
+        columns, maths = self.layer(layer, parts), self.lettering.maths
+        for name in columns.keys() & {"text", "hover"} if maths.fragments else ():
+            columns[name] = np.array(list(map(maths.as_text, columns[name])), dtype=object)
+        return columns
+
     def _add(self, layer: str, style: dict[str, Any], **coordinates: Any) -> None:
         given = {name: np.asarray(values, dtype=float) for name, values in coordinates.items()}
         given |= {name: np.asarray(values) for name, values in (LAYERS[layer] | style).items()}
@@ -303,6 +317,9 @@ class Scene:
     listing: pd.DataFrame | None = None
     #: What the marks' `cell` columns count.
     cells: Cells | None = None
+    lettering: Lettering = field(default_factory=Lettering)
+    #: "top", "bottom", "right" or "none".
+    legend_place: str = "top"
 
     @cached_property
     def table(self) -> pd.DataFrame:

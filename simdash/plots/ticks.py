@@ -18,7 +18,13 @@ def round_step(least: float) -> float:
 def ticks_for(axis: Axis, most: float) -> Ticks:
     """Up to about `most` round positions with their labels, for a linear or a log axis."""
     low, high = axis.range
-    if not axis.log or high < 4 * low:
+    if not axis.in_percent:
+        return _ticks(low, high, axis.log, most)
+    return [(round(at / 100, 14), f"{label}%") for at, label in _ticks(100 * low, 100 * high, axis.log, most)]
+
+
+def _ticks(low: float, high: float, is_log: bool, most: float) -> Ticks:
+    if not is_log or high < 4 * low:
         return even_ticks(low, high, most)
     powers = np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     for multiples in ([1, 2, 5], [1, 3], [1]):

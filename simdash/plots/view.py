@@ -10,6 +10,7 @@ from simdash.analysis.regression import TRANSFORMS
 from simdash.common.levels import as_tuple, plain
 from simdash.engine.settings import checked_choice, checked_count, checked_flag, checked_number
 from simdash.errors import SimdashError, unknown
+from simdash.style.style import Levels, Names, Style, checked_text, levels_as_keyword, normal_levels, normal_names
 
 CHANNELS = ("x", "y", "color", "style", "row", "col")
 #: What a plot of replicates can show, besides the scores.
@@ -20,10 +21,17 @@ CHOICES = {
     "hypothesis": ("any", "null", "alternative"),
     "transform": TRANSFORMS,
     "form": ("histogram", "ridgeline", "qq"),
+    "points": ("auto", "all", "outliers", "none"),
+    "legend": ("top", "bottom", "right", "none"),
 }
 
 #: The columns on a channel. None until `arrange` has chosen them.
 Channel = tuple[Any, ...] | None
+#: The two ends of an axis. One that is None follows the marks.
+Ends = tuple[float | None, float | None]
+#: Beside True and False, `free_y` can give each row or each column of panels its own axis.
+FREE_BY = ("row", "col")
+_CAME_WITH_STYLES = {"limits_of", "lines", "percent", "points", "noise", "legend", "tag"}
 
 
 @dataclass(frozen=True)
@@ -40,11 +48,20 @@ class View:
     col: Channel = None
     where: tuple[tuple[Any, tuple[Any, ...]], ...] = ()
     bars: str = "interval"
-    free_y: bool = False
+    free_y: bool | str = False
     log_x: bool = False
     log_y: bool = False
     categorical_x: bool = False
-    limits: tuple[float | None, float | None] | None = None
+    limits: Ends | None = None
+    #: Pairs of a criterion or an estimand and its own limits. A user gives them as a dictionary of `limits`.
+    limits_of: tuple[tuple[Any, Ends], ...] = ()
+    #: None follows the style.
+    percent: bool | None = None
+    lines: bool = True
+    points: str = "auto"
+    noise: bool = True
+    legend: str = "top"
+    tag: str = ""
     bands: bool = True
     common: bool = True
     smooth: bool = False
@@ -63,10 +80,9 @@ class View:
     title: str = ""
     x_label: str = ""
     y_label: str = ""
-    #: Pairs of a column and what to call it.
-    names: tuple[tuple[Any, str], ...] = ()
-    #: Pairs of a column and its first levels in order, each with a new name or None.
-    levels: tuple[tuple[Any, tuple[tuple[Any, str | None], ...]], ...] = ()
+    #: As in a style, over which they win.
+    names: Names = ()
+    levels: Levels = ()
     page: int = 1
 
     @classmethod
@@ -75,6 +91,8 @@ class View:
         defaults = {field.name: field.default for field in fields(cls)}
         if strangers := given.keys() - defaults.keys():
             raise unknown("plot option", next(iter(strangers)), defaults)
+        if isinstance(each := given.get("limits"), Mapping):
+            given |= {"limits": each.get(None), "limits_of": {key: each[key] for key in each if key is not None}}
         return cls(**{name: _normal_form(name, value, defaults[name]) for name, value in given.items()})
 
     def keywords(self) -> dict[str, Any]:
@@ -84,7 +102,19 @@ class View:
             for field in fields(self)
             if getattr(self, field.name) != field.default
         }
-        return {name: _as_keyword(name, value) for name, value in changed.items()}
+        keywords = {name: _as_keyword(name, value) for name, value in changed.items() if name != "limits_of"}
+        each = {key: list(ends) for key, ends in (*self.limits_of, (None, self.limits)) if ends}
+        return keywords | ({"limits": each} if self.limits_of else {})
+
+    @property
+    def needs_styles(self) -> bool:
+        """Whether it has an option that releases without styles lack."""
+        return self.free_y in FREE_BY or any(getattr(self, name) != getattr(View, name) for name in _CAME_WITH_STYLES)
+
+    @property
+    def labels(self) -> list[str]:
+        """The texts that the user has given it, in which maths is typeset."""
+        return [self.title, self.x_label, self.y_label, self.tag, *Style(self.names, self.levels).labels]
 
     def on(self, *channels: str) -> tuple[Any, ...]:
         """The columns on these channels."""
@@ -98,14 +128,26 @@ def _normal_form(name: str, value: Any, default: Any) -> Any:
         return as_tuple(value)
     if name == "where":
         return as_filters(value)
+    if name == "free_y" and isinstance(value, str):
+        return checked_choice("choice of free_y", value, FREE_BY)
+    if name == "percent":
+        return None if value is None else checked_flag(name, value)
+    if name == "limits_of":
+        limits.ENTRIES.check_count(len(value), "The option limits")
+        each = (
+            (plain(key), _normal_limits(ends)) for key, ends in (value.items() if isinstance(value, Mapping) else value)
+        )
+        return tuple((key, ends) for key, ends in each if ends)
+    if name in ("points", "legend") and isinstance(value, bool):
+        value = {"points": "all", "legend": default}[name] if value else "none"
     if name in CHOICES:
         if value is None:
             value = "none" if "none" in CHOICES[name] else default
         return checked_choice(f"choice of {name}", value, CHOICES[name])
     if name in ("names", "levels"):
-        return _normal_renaming(name, value)
-    if name in ("title", "x_label", "y_label"):
-        return "" if value is None else _checked_text(value)
+        return normal_names(name, value) if name == "names" else normal_levels(name, value)
+    if name in ("title", "x_label", "y_label", "tag"):
+        return "" if value is None else checked_text(value)
     if name == "limits":
         return _normal_limits(value)
     if name == "zoom":
@@ -119,12 +161,7 @@ def _normal_form(name: str, value: Any, default: Any) -> Any:
     return checked_flag(name, value) if isinstance(default, bool) else plain(value)
 
 
-def _checked_text(value: Any) -> str:
-    limits.CHARACTERS.check_count(len(str(value)), "A text")
-    return str(value)
-
-
-def _normal_limits(value: Any) -> tuple[float | None, float | None] | None:
+def _normal_limits(value: Any) -> Ends | None:
     ends = [None if end is None else checked_number("An axis limit", end) for end in as_tuple(value)]
     if all(end is None for end in ends):
         return None
@@ -133,34 +170,9 @@ def _normal_limits(value: Any) -> tuple[float | None, float | None] | None:
     return ends[0], ends[1]
 
 
-def _normal_renaming(name: str, value: Any) -> Any:
-    """The option `names` or `levels` as nested pairs, from the dicts and lists that users give."""
-
-    def of_levels(given: Any) -> Any:
-        pairs = (
-            given.items()
-            if isinstance(given, Mapping)
-            else (each if isinstance(each, tuple) else (each, None) for each in as_tuple(given))
-        )
-        return tuple((plain(level), None if label is None else _checked_text(label)) for level, label in pairs)
-
-    try:
-        return tuple(
-            (plain(column), (_checked_text if name == "names" else of_levels)(given))
-            for column, given in dict(value or {}).items()
-        )
-    except limits.OverLimit:
-        raise
-    except (TypeError, ValueError):
-        raise SimdashError(f"{name} must be a dict with an entry for each column to change, not {value!r}.") from None
-
-
 def _as_keyword(name: str, value: Any) -> Any:
     if name == "levels":
-        return {
-            column: dict(pairs) if any(label for _, label in pairs) else [level for level, _ in pairs]
-            for column, pairs in value
-        }
+        return levels_as_keyword(value)
     if name == "where":
         return {column: list(levels) for column, levels in value}
     if name == "names":

@@ -16,6 +16,7 @@ from simdash.roles import RESULT_ROLES
 from simdash.roles.reading import Use
 from simdash.roles.statements import Statements
 from simdash.simulation.examples import EXAMPLES
+from simdash.style.style import Style
 from simdash.workflow.sources import Source
 from simdash.workflow.tab_inputs import Questions
 
@@ -74,6 +75,7 @@ class Choices:
     shelved: dict[str, "Choices"] = field(default_factory=dict)
     #: The adjustment, or "none", if the results are those of `Summary.familywise`.
     familywise: str | None = None
+    style: Style = field(default_factory=Style)
     view: View = field(default_factory=View)
     table: TableView = field(default_factory=TableView)
     tab: str = "plot"
@@ -137,7 +139,7 @@ class Choices:
         names_results = keywords.keys() & {*RESULT_ROLES, "covered", "rejected", "extras", "guess"} - {"df"}
         if not names_results or "columns" in keywords:
             return self.stating(keywords)
-        fresh = Choices(self.source, self.reading, steps=self.steps, familywise=self.familywise)
+        fresh = Choices(self.source, self.reading, steps=self.steps, familywise=self.familywise, style=self.style)
         return fresh.stating({"guess": False} | keywords)
 
     def with_reading(self, **options: Any) -> "Choices":

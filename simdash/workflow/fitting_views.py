@@ -6,10 +6,14 @@ from typing import Any
 import numpy as np
 
 from simdash.engine.results import Results
+from simdash.engine.styling import fitted
+from simdash.errors import SimdashError
 from simdash.export.pivot import CRITERION
 from simdash.export.table_view import TableView
+from simdash.plots.axis_limits import owners_of
 from simdash.plots.default_layout import scores_of
 from simdash.plots.view import CHANNELS, QUANTITIES, View
+from simdash.style.style import Style
 from simdash.workflow.dormant_statements import has_level
 
 
@@ -34,12 +38,9 @@ def fit_view(view: View, results: Results, gone: list[str]) -> View:
         if has(name)
     )
     changes["where"] = tuple(pair for pair in where if pair[1])
-    changes["names"] = tuple(pair for pair in view.names if has(pair[0]))
-    changes["levels"] = tuple(
-        (name, tuple(pair for pair in pairs if has_level(cells[name], pair[0], gone)))
-        for name, pairs in view.levels
-        if has(name)
-    )
+    own = fitted(Style(view.names, view.levels), cells, results.criteria, lambda what, _: gone.append(what))
+    changes |= {"names": own.names, "levels": own.levels}
+    changes["limits_of"] = tuple(pair for pair in view.limits_of if _has_owner(pair[0], results, gone))
     if view.quantity not in QUANTITIES and not {view.quantity, f"mean:{view.quantity}"} & set(scores_of(results)):
         changes["quantity"] = View.quantity
     if view.scale_by is not None and not has(view.scale_by):
@@ -63,6 +64,14 @@ def fit_view(view: View, results: Results, gone: list[str]) -> View:
             gone.append(f"the criterion {old!r}")
         criteria += same
     return replace(view, criteria=tuple(dict.fromkeys(criteria)), **changes)
+
+
+def _has_owner(name: Any, results: Results, gone: list[str]) -> bool:
+    try:
+        return bool(owners_of(name, results))
+    except SimdashError:
+        gone.append(f"the criterion or estimand {name!r}")
+        return False
 
 
 def fit_table(table: TableView, results: Results) -> TableView:

@@ -19,10 +19,13 @@ _LINE = 100
 
 def summary_code(state: State) -> str:
     """The lines that read the data and make the variable `summary`."""
-    if (adjust := state.choices.familywise) is None:
-        return _study_code(state)
-    keywords = {} if adjust == "none" else {"adjust": adjust}
-    return f"{_study_code(state)}\n{_call('summary = summary.familywise', [], keywords)}"
+    assert state.results is not None
+    lines = [_study_code(state)]
+    if adjust := state.choices.familywise:
+        lines.append(_call("summary = summary.familywise", [], {} if adjust == "none" else {"adjust": adjust}))
+    if style := state.results.style.keywords():
+        lines.append(_call("summary = summary.styled", [], style))
+    return "\n".join(lines)
 
 
 def _study_code(state: State) -> str:
@@ -95,7 +98,14 @@ def _call(function: str, positional: list[str], keywords: dict[str, Any]) -> str
 
 def _literal(value: Any) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{_literal(key)}: {_literal(each)}" for key, each in value.items()) + "}"
+        return (
+            "{"
+            + ", ".join(
+                f"{repr(key) if isinstance(key, tuple) else _literal(key)}: {_literal(each)}"
+                for key, each in value.items()
+            )
+            + "}"
+        )
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_literal, value))}]"
     if isinstance(value, str):

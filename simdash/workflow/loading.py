@@ -106,6 +106,11 @@ def summary_of(state: State) -> Summary:
 
 def reopened(summary: Summary) -> tuple[Choices, list[State]]:
     """The choices that give this summary, and the states from which they can take what is already computed."""
+    choices, earlier = _unstyled_choices(summary)
+    return replace(choices, style=summary._results.style), earlier
+
+
+def _unstyled_choices(summary: Summary) -> tuple[Choices, list[State]]:
     opening = summary._opening
     if opening.state is not None:
         choices = replace(opening.state.asked, view=View(), picked=(), opened=None, tab="plot")

@@ -11,6 +11,7 @@ from simdash.engine.notes import KEPT
 from simdash.engine.results import Results
 from simdash.engine.settings import Settings
 from simdash.engine.study import Study
+from simdash.engine.styling import fitted as fitted_style
 from simdash.engine.summarised_results import SUMMARY_KEYWORDS, SummarisedResults
 from simdash.errors import SimdashError
 from simdash.guessing.cautions import cautions_on
@@ -36,7 +37,7 @@ def advance(choices: Choices, *earlier: State, is_for_page: bool = True) -> Stat
     state = opened_state(choices, earlier)
     same_table = [other for other in earlier if other.opened is state.opened]
     steps: list[Callable[[State, list[State]], State]]
-    steps = [with_reading_decided, _reshape, _fit_options, _summarize, _review, _join_families, _fit_view]
+    steps = [with_reading_decided, _reshape, _fit_options, _summarize, _review, _join_families, _style, _fit_view]
     if is_for_page:
         steps.append(_arrange)
     try:
@@ -142,6 +143,19 @@ def _join_families(state: State, _: list[State]) -> State:
     if adjust is None:
         return replace(state, results=study)
     return replace(state, results=study.remembered(("families", adjust), lambda: families(study, adjust)))
+
+
+def _style(state: State, _: list[State]) -> State:
+    """What the style names and the results lack lies dormant. That is news only in a view that was just opened."""
+    results, gone = state.results, list(state.gone)
+    assert results is not None
+
+    def note(what: str, _: SimdashError) -> None:
+        if state.choices.is_restored:
+            gone.append(what)
+
+    style = fitted_style(state.choices.style, results.all_cells, results.criteria, note)
+    return replace(state, results=results.styled(style), gone=tuple(gone))
 
 
 def _fit_view(state: State, _: list[State]) -> State:

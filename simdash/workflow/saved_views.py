@@ -19,13 +19,16 @@ from simdash.plots.view import View
 from simdash.preparing.steps.step_list import as_saved, from_saved, ordered, steps_of
 from simdash.roles import FLAG_ROLES, LAYOUTS, NO_MESSAGE
 from simdash.roles.statements import Statements
+from simdash.style.style import Style
 from simdash.workflow.choices import READING, TABS, Answered, Choices, Record
 from simdash.workflow.sources import Source
 from simdash.workflow.tab_inputs import Questions
 
-FORMAT, VERSION = "simdash view", 3
+FORMAT, VERSION = "simdash view", 4
+_FIRST_WITH_STATEMENTS = 3
 _ROLES_OF_VERSION_2 = {*FLAG_ROLES, "targets", "quantiles", "custom", "alternative", "scale"}
 _OPTIONS_OF_VERSION_3 = {"null_where", "empty", "df_from_p", "within", "missing_codes"}
+_TABLE_OF_VERSION_1 = {"tidy", "every_criterion", "rows", "columns", "digits", "mcse", "percent"}
 #: JSON would turn the estimand 1 into "1", so these dictionaries are saved as pairs.
 _AS_PAIRS = ("true", "targets", "columns")
 _MOST_BYTES = 2_000_000
@@ -64,6 +67,7 @@ def as_json(choices: Choices, compact: bool = False) -> str:
         or choices.questions.keywords().keys() & {"focus", "benchmarks"}
         or any(target in (TYPE_I_ERROR, POWER) for target in dict(stated.keywords.get("targets") or {}).values())
         or any("common" in view.keywords() for view in (choices.view, *choices.pinned))
+        or _has_style(choices)
     )
     is_whole = not (stated.guess or stated.uses or choices.answers or has_newest_options)
     fits_older = is_whole and (stated.layout in ("long", "summary") or "patterns" in stated.keywords)
@@ -72,6 +76,7 @@ def as_json(choices: Choices, compact: bool = False) -> str:
         "steps": list(map(as_saved, choices.steps)),
         **(_as_whole_reading(choices) if fits_older else _as_statements(choices)),
         "familywise": choices.familywise,
+        "style": choices.style.as_saved(),
         "view": _view_as_json(choices.view),
         "table": choices.table.keywords(),
         "tab": choices.tab,
@@ -82,9 +87,19 @@ def as_json(choices: Choices, compact: bool = False) -> str:
     is_newer = (
         choices.tab == "overview" or choices.steps or choices.familywise or _ROLES_OF_VERSION_2 & stated.keywords.keys()
     )
-    version = VERSION if not fits_older else 2 if is_newer else 1
+    version = VERSION if _has_style(choices) else _FIRST_WITH_STATEMENTS if not fits_older else 2 if is_newer else 1
     saved = {"format": FORMAT, "version": version} | {name: part for name, part in parts.items() if part}
     return json.dumps(saved, ensure_ascii=False, **({"separators": (",", ":")} if compact else {"indent": 2}))
+
+
+def _has_style(choices: Choices) -> bool:
+    """Whether it has a style, or an option of a figure or a table that came with styles.
+
+    The order of the colours alone does not count, since an earlier release may pass over it.
+    """
+    views = (choices.view, *choices.pinned)
+    has_options = any(view.needs_styles for view in views) or choices.table.keywords().keys() - _TABLE_OF_VERSION_1
+    return bool(has_options) or replace(choices.style, color_order=()) != Style()
 
 
 def _as_whole_reading(choices: Choices) -> dict[str, Any]:
@@ -135,10 +150,8 @@ def _decoded(saved: Any) -> dict[str, Any]:
 
 def _view_as_json(view: View) -> dict[str, Any]:
     """Pairs in place of dicts, whose keys JSON would turn into text."""
-    return {
-        name: getattr(view, name) if name in ("where", "names", "levels") else value
-        for name, value in view.keywords().items()
-    }
+    keywords = replace(view, limits_of=()).keywords() | ({"limits_of": view.limits_of} if view.limits_of else {})
+    return keywords | {name: getattr(view, name) for name in keywords if name in ("where", "names", "levels")}
 
 
 def given_saved(settings: Any) -> Saved:
@@ -212,8 +225,9 @@ def _parts(saved: dict[str, Any]) -> dict[str, Any]:
     return {
         "reading": reading,
         "steps": ordered(map(from_saved, saved.get("steps", []))),
-        **(_from_statements(saved) if saved["version"] >= VERSION else _from_whole_reading(saved)),
+        **(_from_statements(saved) if saved["version"] >= _FIRST_WITH_STATEMENTS else _from_whole_reading(saved)),
         "familywise": saved.get("familywise") and checked_choice("adjustment", saved["familywise"], ADJUSTMENTS),
+        "style": Style.from_saved(saved.get("style", {})),
         "view": views[0],
         "table": TableView.of(**saved.get("table", {})),
         "tab": checked_choice("tab", saved.get("tab", "plot"), TABS),

@@ -12,6 +12,7 @@ from simdash.errors import SimdashError
 from simdash.guessing.account import ColumnRole, account
 from simdash.guessing.draft import Doubt, Draft, Weight
 from simdash.guessing.profile.table import Table
+from simdash.plots.method_looks import color_order
 from simdash.plots.view import View
 from simdash.preparing.steps.step_list import Steps
 from simdash.preparing.to_keywords import load_keywords
@@ -147,15 +148,19 @@ class State:
 
     @property
     def to_save(self) -> Choices:
-        """The choices, with the record of how the file is now read."""
-        if self.study is None or not self.choices.stated.guess:
+        """The choices, with the record of how the file is now read, and of the colours that the methods have."""
+        if self.study is None:
             return self.choices
+        order = color_order(self.study.all_cells, self.choices.style)
+        choices = replace(self.choices, style=replace(self.choices.style, color_order=order))
+        if not choices.stated.guess:
+            return choices
         assumed = tuple(dict.fromkeys(name for doubt in self.doubts for name in doubt.columns))
         try:
             reading = Statements.of(self.whole_keywords)
         except SimdashError:  # the statements alone give the same results, for as long as the guessing stays
-            return self.choices
-        return replace(self.choices, record=Record(reading, self.prepared.guessed, assumed))
+            return choices
+        return replace(choices, record=Record(reading, self.prepared.guessed, assumed))
 
     @property
     def warnings(self) -> list[str]:

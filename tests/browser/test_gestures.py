@@ -95,8 +95,8 @@ def strips_drags_keys_and_undo(visitor):
 
 def from_the_chief_finding_to_its_plot_and_a_head_to_head(visitor):
     page = visitor.page
-    page.locator(".headline").get_by_text("Common effect: Type I error is too high when tau ≥ 0.15").click()
-    page.locator(".story li").nth(1).get_by_role("button").press("Enter")
+    page.locator(".headline").get_by_text("Common effect: coverage is too low when tau ≥ 0.15").click()
+    page.locator(".story li").first.get_by_role("button").press("Enter")
     visitor.sees("Coverage; bars")
     expect(visitor.field("X axis").locator("select")).to_have_value("tau")
     visitor.press("Overview")

@@ -89,20 +89,14 @@ class SavingSection(ViewSection):
         self.refresh()
 
     def _figure(self) -> bytes:
-        from simdash.export.figures import figure_bytes
+        from simdash.export.figures import Paper
 
         state = self._sound()
         assert state.results is not None and state.view is not None
         width, height, dpi = (number(_SIZES[name][0], entry.widget.value) for name, entry in self.sizes.items())
-        redraw = partial(draw, state.results, state.view)
-        return figure_bytes(
-            redraw,
-            self._extension,
-            7 if width is None else width,
-            height,
-            300 if dpi is None else dpi,
-            bool(self.caption.widget.value),
-        )
+        size = (7 if width is None else width, height, 300 if dpi is None else dpi)
+        paper = Paper.of(self._extension, *size, bool(self.caption.widget.value))
+        return paper.bytes_of(partial(draw, state.results, state.view))
 
     def _pin(self) -> None:
         if (view := self.session.state.view) and not self.session.state.problem:

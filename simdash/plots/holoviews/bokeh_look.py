@@ -1,34 +1,27 @@
 """Gives Bokeh figures the look of a facet grid: strips, axes, hover, one legend and a caption."""
 
-import html
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from bokeh.models import ContinuousAxis, Div, FixedTicker, Grid, HoverTool, LinearAxis, Pane, Plot
+from bokeh.models import ContinuousAxis, FixedTicker, Grid, HoverTool, LinearAxis, Pane, Plot
 
-from simdash.plots.scene import INK, Axis, Key, Panel, Scene
+from simdash.plots.lettering import INNER_SIZE, TAG_SIZE, Lettering
+from simdash.plots.scene import INK, Axis, Panel
 from simdash.plots.text import FONT_PIXELS
 
 FONT = "Helvetica, Arial, sans-serif"
-FONT_SIZE, GRID_COLOR = f"{FONT_PIXELS}px", "#ebebeb"
+GRID_COLOR = "#ebebeb"
 _TEXT = {"font": FONT, "font_style": "normal", "color": INK}
 _TOOLTIP = '<div style="white-space: pre-line; font-size: 12px">@hover</div>'
-_MARKER_SHAPES = {
-    "circle": '<circle cx="13" cy="7" r="4"/>',
-    "triangle": '<path d="M13 2l5 9H8z"/>',
-    "square": '<path d="M9 3h8v8H9z"/>',
-    "diamond": '<path d="M13 1.5l4 5.5-4 5.5L9 7z"/>',
-    "inverted_triangle": '<path d="M13 12l5-9H8z"/>',
-    "plus": '<path d="M11.5 2h3v3.5H18v3h-3.5V12h-3V8.5H8v-3h3.5z"/>',
-    "star": '<path d="M13 1l1.5 4.5H19l-3.6 2.7L17 13l-4-3-4 3 1.6-4.8L7 5.5h4.5z"/>',
-    "bar": '<path d="M12 0h2.2v14H12z"/>',
+_BETWEEN = {
+    "x": "right: 4px; bottom: 0; translate: 50%",
+    "y": "left: 0; bottom: 0; translate: 0 50%; writing-mode: vertical-rl; rotate: 180deg",
 }
-_SVG_DASHES = {"solid": "none", "dashed": "6 4", "dotted": "2 3", "dashdot": "6 3 2 3", "dotdash": "2 3 6 3"}
 
 
-def prepare(figure: Plot, hovered: list[Any]) -> None:
+def prepare(figure: Plot, hovered: list[Any], lettering: Lettering) -> None:
     """What never changes in a panel. The `hovered` renderers have a column of texts."""
     figure.update(outline_line_color="#9a9a9a", min_border_top=6, min_border_bottom=6)
     for axis, grid in axes_and_grids(figure):
@@ -39,6 +32,7 @@ def prepare(figure: Plot, hovered: list[Any]) -> None:
         axis.update(
             major_tick_in=0, major_tick_out=4, major_label_standoff=3, **_font("major_label"), **_font("axis_label")
         )
+        axis.update(major_label_text_font=family(lettering), axis_label_text_font=family(lettering))
     figure.toolbar.tools = [*figure.toolbar.tools, HoverTool(renderers=hovered, tooltips=_TOOLTIP, limit=3)]
 
 
@@ -77,24 +71,58 @@ def _new_strip() -> LinearAxis:
     strip = LinearAxis(
         ticker=FixedTicker(), background_fill_color="#e3e3e3", axis_line_color=None, **_font("axis_label")
     )
-    strip.update(name="strip", axis_label_text_font_size=FONT_SIZE)
+    strip.name = "strip"
     strip.update(major_tick_out=0, major_tick_in=0, minor_tick_out=0, major_label_standoff=0, axis_label_standoff=4)
     return strip
 
 
 def dress(figure: Plot, panel: Panel) -> None:
     """Everything but the marks and the size. Only what differs is sent to the browser."""
-    figure.update(min_border_left=panel.margins[0], min_border_right=panel.margins[1])
+    lettering, margins = panel.lettering, {"min_border_left": panel.margins[0], "min_border_right": panel.margins[1]}
+    figure.update(**margins, stylesheets=list(_texts_beyond_the_canvas(panel)))
     (x_axis, across), (y_axis, up) = axes_and_grids(figure)
-    _dress_axis(x_axis, figure.x_range, across, panel.x, panel.x_title if panel.show_x else None)
-    _dress_axis(y_axis, figure.y_range, up, panel.y, panel.y_title if panel.show_y else None)
+    _dress_axis(x_axis, figure.x_range, across, panel.x, panel.x_title if panel.show_x else None, lettering)
+    _dress_axis(y_axis, figure.y_range, up, panel.y, panel.y_title if panel.show_y else None, lettering)
+    for side, axis in (("x", x_axis), ("y", y_axis)):  # unseen, it keeps the room for the title that CSS writes
+        axis.axis_label_text_alpha = float(side != panel.titles_between[:1])
     for side, label in (("above", panel.top), ("right", panel.right)):
         for strip in getattr(figure, side):
             if strip.name == "strip":
-                strip.update(visible=bool(label), axis_label=literal(label))
+                strip.update(visible=bool(label), axis_label=literal(label, lettering))
+                strip.update(axis_label_text_font=family(lettering), axis_label_text_font_size=size(lettering))
 
 
-def _dress_axis(model: Any, extent: Any, grid: Any, axis: Axis, title: str | None) -> None:
+def _texts_beyond_the_canvas(panel: Panel) -> Iterator[str]:
+    """Style sheets that write the tag, and an axis title that reaches into the next panel."""
+    lettering = panel.lettering
+
+    def rule(part: str, text: str, place: str, font: str) -> str:
+        escaped = "".join(f"\\{ord(sign):06x}" for sign in lettering.maths.as_text(text))
+        look = f"font: {font} {family(lettering)}; color: {INK}; white-space: pre; text-align: center"
+        return f':host::{part} {{ content: "{escaped}"; position: absolute; z-index: 1; {place}; {look} }}'
+
+    if panel.tag:
+        yield rule("after", panel.tag, "left: 0; top: 0", f"bold {size(lettering, TAG_SIZE)}")
+    if side := panel.titles_between[:1]:
+        yield rule("before", getattr(panel, f"{side}_title"), _BETWEEN[side], size(lettering))
+
+
+def family(lettering: Lettering) -> str:
+    """The fonts to try."""
+    return '"Times New Roman", Times, serif' if lettering.is_serif else FONT
+
+
+def size(lettering: Lettering, share: float = 1.0) -> str:
+    """This share of the size of the labels, for CSS."""
+    return f"{FONT_PIXELS * lettering.scale * share:.4g}px"
+
+
+def inner_font(lettering: Lettering) -> dict[str, str]:
+    """The options of the text within a panel."""
+    return {"text_font": family(lettering), "text_font_size": size(lettering, INNER_SIZE)}
+
+
+def _dress_axis(model: Any, extent: Any, grid: Any, axis: Axis, title: str | None, lettering: Lettering) -> None:
     """An axis whose title is None is hidden."""
     start, end = axis.range
     extent.update(start=start, end=end)
@@ -102,10 +130,17 @@ def _dress_axis(model: Any, extent: Any, grid: Any, axis: Axis, title: str | Non
     grid.visible, model.visible = axis.grid, title is not None
     if title is not None:
         model.update(
-            axis_label=literal(title),
-            major_label_overrides={position: literal(label) for position, label in axis.ticks or ()},
+            axis_label=literal(title, lettering),
+            major_label_overrides={position: literal(label, lettering) for position, label in axis.ticks or ()},
             major_label_orientation=math.pi / 4 if axis.slanted else "horizontal",
         )
+
+
+def letter_axes(figure: Plot, lettering: Lettering) -> None:
+    """Set the font of the ticks and the titles, which HoloViews takes from the options of the frame."""
+    for axis, _ in axes_and_grids(figure):
+        for part in ("major_label", "axis_label"):
+            axis.update(**{f"{part}_text_font": family(lettering), f"{part}_text_font_size": size(lettering)})
 
 
 def grid_of(figures: list[Any], columns: int) -> Pane:
@@ -122,66 +157,7 @@ def grid_styles(columns: int) -> dict[str, str]:
     return {"display": "grid", "grid-template-columns": f"repeat({columns}, max-content)", "align-items": "start"}
 
 
-def literal(text: str) -> str:
-    """Text that Bokeh cannot take for mathematics: a zero-width space splits each delimiter."""
+def literal(text: str, lettering: Lettering) -> str:
+    """With the user's formulas in Unicode. Bokeh takes nothing for maths: a zero-width space splits each delimiter."""
+    text = lettering.maths.as_text(text)
     return re.sub(r"(?<=\$)(?=\$)|(?<=\\)(?=[(\[])", "\u200b", text)
-
-
-def text_block() -> Div:
-    """An empty block of HTML in the plot's font, for the heading or the caption."""
-    return Div(
-        disable_math=True, sizing_mode="stretch_width", margin=(4, 0), styles={"font-family": FONT, "color": INK}
-    )
-
-
-def heading_html(scene: Scene, is_live: bool = False) -> str:
-    """The title and the legends. On the live page a series is a button, and those that are hidden are listed too."""
-    title = f'<div style="font-size: 15px; font-weight: 600; margin-bottom: 4px">{html.escape(scene.title)}</div>'
-    groups = "".join(
-        '<div style="display: flex; flex-wrap: wrap; gap: 2px 12px; align-items: center">'
-        + (f"<b>{html.escape(legend.title)}</b>" if legend.title else "")
-        + "".join(
-            _entry(key, f"{number},{place}" if is_live and key.levels else "", place < len(legend.keys))
-            for place, key in enumerate(legend.keys + legend.hidden if is_live else legend.keys)
-        )
-        + "</div>"
-        for number, legend in enumerate(scene.legends)
-    )
-    legends = f'<div class="legend" style="display: flex; flex-wrap: wrap; gap: 2px 24px">{groups}</div>'
-    return title + legends if scene.title else legends
-
-
-def _entry(key: Key, address: str, is_shown: bool) -> str:
-    content = f"{_sample(key)} {html.escape(key.label)}"
-    if not address:
-        return f'<span style="white-space: nowrap">{content}</span>'
-    style = (
-        "font: inherit; color: inherit; background: none; border: 0; padding: 0; cursor: pointer; white-space: nowrap"
-    )
-    if not is_shown:
-        style += "; color: #6b6b6b; text-decoration: line-through"
-    color = key.color if is_shown else ""
-    return (
-        f'<button data-series="{address}" data-color="{color}" aria-pressed="{str(is_shown).lower()}" '
-        f'title="Click to hide or show. With Shift, to show it alone." style="{style}">{content}</button>'
-    )
-
-
-def caption_html(scene: Scene) -> str:
-    """The text below a plot, with the scene's small table if it has one."""
-    caption = f'<div class="caption" style="color: #444; max-width: 70em">{html.escape(scene.caption)}</div>'
-    if scene.listing is None:
-        return caption
-    style = "<style>td, th { text-align: left; padding: 3px 14px 3px 0; border-top: 1px solid #ddd }</style>"
-    return f'{caption}{style}<div style="margin-top: 8px">{scene.listing.to_html(index=False, border=0)}</div>'
-
-
-def _sample(key: Key) -> str:
-    shapes = _MARKER_SHAPES[key.marker] if key.marker else ""
-    if key.dash:
-        shapes += (
-            f'<path d="M0 7h26" stroke="{key.color}" stroke-width="1.8" stroke-dasharray="{_SVG_DASHES[key.dash]}"/>'
-        )
-    if key.swatch:
-        shapes += f'<path d="M6 1h19v12H6z" fill-opacity="{key.swatch}" stroke="#999" stroke-width="0.5"/>'
-    return f'<svg width="26" height="14" fill="{key.color}" style="vertical-align: -2px">{shapes}</svg>'

@@ -35,6 +35,7 @@ _AS_DRAWN = {
     "lower_head",
     "upper_head",
     "text_baseline",
+    "text_font",
     "text_font_size",
     "whisker_line_color",
     "box_width",

@@ -5,6 +5,7 @@ not the level itself. The user's own columns follow under their own names, and t
 """
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import holoviews as hv
@@ -16,9 +17,9 @@ from hvplot import hvPlot
 
 from simdash.engine.cells import Cells
 from simdash.engine.groups import Ints
+from simdash.plots.holoviews import bokeh_look
 from simdash.plots.holoviews.sorts import Parts, Sort
 from simdash.plots.scene import BOX_ALPHA, INK, LAYERS, Columns, Panel
-from simdash.plots.text import FONT_PIXELS
 
 #: The group of every element that simdash makes, which tells it from what the user has laid over it.
 GROUP = "Simdash"
@@ -34,7 +35,7 @@ _FIXED: dict[str, dict[str, Any]] = {
     "HSpans": {"line_alpha": 0},
     "VSpans": {"line_alpha": 0},
     "ErrorBars": {"lower_head": None, "upper_head": None},
-    "Labels": {"text_font_size": f"{FONT_PIXELS - 1}px", "text_baseline": "middle"},
+    "Labels": {"text_baseline": "middle"},
 }
 
 _GUIDES = {
@@ -82,7 +83,7 @@ class _Elements:
         if sort is Sort.BOX_PLOTS:
             return self._box_plots()
         ((layer, parts),) = by_layer.items()
-        marks = self._panel.layer(layer, parts)
+        marks = self._panel.on_screen(layer, parts)
         if sort in _GUIDES:
             return _guides(layer, marks, *_GUIDES[sort])
         makers = {Sort.POINTS: self._points, Sort.ERROR_BARS: self._error_bars, Sort.TILES: self._heat_map}
@@ -136,7 +137,8 @@ class _Elements:
         return _own(drawn, [self._x, self._y], list(frame)[2:], HeatMap).opts(**_PLAIN)
 
     def _box_plots(self) -> hv.Element:
-        boxes = sorted(self._panel.box_plots, key=lambda box: box.x)
+        written = self._panel.lettering.maths.as_text
+        boxes = sorted((replace(box, hover=written(box.hover)) for box in self._panel.box_plots), key=lambda box: box.x)
         x = np.concatenate([np.full(len(box.values), box.x) for box in boxes])
         frame = self._tidy(
             {"x": x, "y": np.concatenate([box.values for box in boxes])}, [{"cell": box.cells} for box in boxes], {}
@@ -163,7 +165,8 @@ class _Elements:
         places = {name: values for name, values in marks.items() if name not in LAYERS[layer]}
         kind = {"boxes": hv.Rectangles, "segments": hv.Segments, "texts": hv.Labels}[layer]
         kdims = [self._x, self._y] if layer == "texts" else list(places)
-        return _styled(kind(places | looks, kdims, list(looks), group=GROUP))
+        font = bokeh_look.inner_font(self._panel.lettering) if layer == "texts" else {}
+        return _styled(kind(places | looks, kdims, list(looks), group=GROUP), **font)
 
     def _tidy(self, places: Columns, parts: list[Columns], looks: Columns) -> pd.DataFrame:
         """A row for each mark: where it stands, the levels of its cell, and its look."""
@@ -224,13 +227,13 @@ def _own(drawn: hv.Element, kdims: Iterable[Any], vdims: Iterable[Any], kind: An
     return (kind or type(drawn))(drawn.data, list(kdims), list(vdims), group=GROUP, **more)
 
 
-def _styled(element: hv.Element) -> hv.Element:
+def _styled(element: hv.Element, **more: Any) -> hv.Element:
     """Each column of looks sets the option of its name."""
     names = [dimension.name for dimension in element.vdims if dimension.name.startswith(MARK)]
     mapped = {name.removeprefix(MARK): name for name in names if name not in (f"{MARK}hover", f"{MARK}text")}
     hooks = [_add_hover] if f"{MARK}hover" in names else []
     fixed = _FIXED.get(type(element).__name__, {})
-    return element.opts(**_PLAIN, hooks=hooks, **mapped, **fixed)
+    return element.opts(**_PLAIN, hooks=hooks, **mapped, **fixed, **more)
 
 
 def _add_hover(plot: Any, element: hv.Element) -> None:

@@ -2,8 +2,10 @@
 
 import math
 import pickle
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import holoviews as hv
@@ -11,7 +13,8 @@ import numpy as np
 import param
 
 from simdash.plots import text
-from simdash.plots.facets import GAP, Room
+from simdash.plots.drawing import Redraw
+from simdash.plots.facets import GAP
 from simdash.plots.scene import Axis, Panel, Scene
 from simdash.plots.ticks import ticks_for
 
@@ -24,7 +27,7 @@ class Place:
     #: Counted row by row.
     number: int
     #: Draws the same view in other room, as a file of another size needs. The page's own panels are never saved.
-    redraw: Callable[[Room], Scene] | None = None
+    redraw: Redraw | None = None
     #: The `fingerprint` of its elements as they were made.
     made: Sequence[Any] = ()
 
@@ -72,7 +75,9 @@ def restyled(panel: Panel, scene: Scene, options: Mapping[str, Any]) -> Panel:
     """The panel with the axes that HoloViews' plot options ask for, such as `ylim`, `logx`, `xlabel` and `xticks`."""
     x = _restyled_axis(panel.x, "x", options, scene.panel_width / 55)
     y = _restyled_axis(panel.y, "y", options, scene.panel_height / 36)
-    return replace(panel, x=x, y=y, x_title=x.label if panel.x_title else "", y_title=y.label if panel.y_title else "")
+    x_title = panel.x_title and (panel.x_title if x.label == panel.x.label else x.label)
+    y_title = panel.y_title and (panel.y_title if y.label == panel.y.label else y.label)
+    return replace(panel, x=x, y=y, x_title=x_title, y_title=y_title)
 
 
 def _restyled_axis(axis: Axis, side: str, options: Mapping[str, Any], most_ticks: float) -> Axis:
@@ -89,11 +94,13 @@ def _restyled_axis(axis: Axis, side: str, options: Mapping[str, Any], most_ticks
     return changed
 
 
-def alone(panel: Panel, width: int) -> Panel:
+def alone(panel: Panel, scene: Scene) -> Panel:
     """The panel with all the labels that its neighbours carry for it in the grid."""
-    left, right = text.overhang(panel.x, width)
+    width, height = (pixels / panel.lettering.scale for pixels in (scene.panel_width, scene.panel_height))
+    left, right = (pixels * panel.lettering.scale for pixels in text.overhang(panel.x, width))
     margins = (math.ceil(max(left, 1)), math.ceil(max(right, GAP)))
-    titled = replace(panel, x_title=panel.x.label, y_title=panel.y.label, show_x=True, show_y=True)
+    titles = {"x_title": text.wrapped(panel.x.label, width), "y_title": text.wrapped(panel.y.label, height)}
+    titled = replace(panel, **titles, titles_between="", show_x=True, show_y=True)  # type: ignore[arg-type]
     return replace(titled, top=text.wrapped(panel.name, width), right="", margins=margins)
 
 
@@ -107,7 +114,7 @@ def laid_out(places: Sequence[Place | None], panels: Sequence[Panel | None], col
         elif _stands_whole(places[start:], panels[start:], start % columns, columns):
             shown += panels[start : start + len(place.scene.placed)]
         else:
-            shown.append(alone(panel, place.scene.panel_width))
+            shown.append(alone(panel, place.scene))
     return shown
 
 
@@ -141,10 +148,18 @@ def _stands_whole(places: Sequence[Any], panels: Sequence[Any], first_column: in
 def joined(places: Sequence[Place | None]) -> Scene:
     """The first of the scenes, with the titles, legends and captions of all."""
     scenes = list(dict.fromkeys(place.scene for place in places if place))
+    with_legends = [scene for scene in scenes if scene.legend_place != "none"] or scenes
     return replace(
         scenes[0],
         title="; ".join(dict.fromkeys(scene.title for scene in scenes if scene.title)),
-        legends=list(dict.fromkeys(legend for scene in scenes for legend in scene.legends)),
-        caption=" ".join(dict.fromkeys(scene.caption for scene in scenes)),
+        legends=list(dict.fromkeys(legend for scene in with_legends for legend in scene.legends)),
+        legend_place=with_legends[0].legend_place,
+        lettering=replace(scenes[0].lettering, maths=reduce(or_, (scene.lettering.maths for scene in scenes))),
+        caption=" ".join(dict.fromkeys(map(_tagged_caption, scenes) if len(scenes) > 1 else [scenes[0].caption])),
         listing=next((scene.listing for scene in scenes if scene.listing is not None), None),
     )
+
+
+def _tagged_caption(scene: Scene) -> str:
+    tag = scene.placed[0][2].tag
+    return f"({tag.strip('().')}) {scene.caption}" if tag else scene.caption

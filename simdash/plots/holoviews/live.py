@@ -6,6 +6,7 @@ from typing import Any
 from bokeh.models import Column
 
 from simdash.plots.holoviews import bokeh_look as look
+from simdash.plots.holoviews import surroundings
 from simdash.plots.holoviews.sorts import sorted_marks
 from simdash.plots.holoviews.templates import Figure, Templates
 from simdash.plots.scene import Scene
@@ -20,7 +21,7 @@ class LiveGrid:
         #: By row, column and the two log scales. Those out of sight are kept for the way back.
         self._figures: dict[tuple[int, int, bool, bool], Figure] = {}
         self._places: dict[Any, tuple[int, int]] = {}
-        self._heading, self._caption = look.text_block(), look.text_block()
+        self._heading, self._caption = surroundings.text_block(), surroundings.text_block()
         self._grid = look.grid_of([], 1)
         self.model = Column(self._heading, self._grid, self._caption, sizing_mode="stretch_width")
 
@@ -32,8 +33,8 @@ class LiveGrid:
         if places != self._places:
             self._grid.update(elements=list(places), styles=look.grid_styles(len(scene.panels[0]) if scene else 1))
         self._places = places
-        self._heading.text = look.heading_html(scene, self._takes_gestures) if scene else ""
-        self._caption.text = look.caption_html(scene) if scene else ""
+        self._heading.text = surroundings.heading_html(scene, self._takes_gestures) if scene else ""
+        self._caption.text = surroundings.caption_html(scene, self._takes_gestures) if scene else ""
 
     def place_of(self, figure: Any) -> tuple[int, int] | None:
         """The row and column of a figure; None if it is not in this grid."""
@@ -54,6 +55,7 @@ class LiveGrid:
             self._on_new_figure(figure.model)
         figure.model.update(frame_width=scene.panel_width, frame_height=scene.panel_height)
         look.dress(figure.model, panel)
+        look.letter_axes(figure.model, panel.lettering)
         for sort, glyphs in figure.glyphs.items():
             for glyph in glyphs:
                 if sort in marks or glyph.source.length:

@@ -1,10 +1,10 @@
 """From a scene to the HoloViews object that `Summary.plot` returns."""
 
-from collections.abc import Callable
 from typing import Any
 
 import holoviews as hv
 
+from simdash.plots.drawing import Redraw
 from simdash.plots.facets import Room
 from simdash.plots.holoviews import bokeh_look as look
 from simdash.plots.holoviews import composing, with_bokeh, with_matplotlib
@@ -12,7 +12,6 @@ from simdash.plots.holoviews.elements import elements_of
 from simdash.plots.holoviews.frames import Frame, Place, fingerprint
 from simdash.plots.holoviews.layout import Layout, Overlay
 from simdash.plots.holoviews.sorts import sorted_marks
-from simdash.plots.scene import Scene
 
 composing.register()
 with_bokeh.register()
@@ -20,7 +19,7 @@ with_matplotlib.register()
 hv.Store.set_current_backend(hv.Store.current_backend)  # which makes hv.opts.Curve and the like, as hv.extension would
 
 
-def as_layout(redraw: Callable[[Room], Scene], room: Room) -> Layout:
+def as_layout(redraw: Redraw, room: Room) -> Layout:
     """`redraw` draws the view in any room. It is kept, for files of another size."""
     scene = redraw(room)
     overlays = []
@@ -54,5 +53,5 @@ def _frame(place: Place) -> Frame:
         default_tools=[],
         show_grid=True,
         gridstyle={"grid_line_color": look.GRID_COLOR},
-        fontsize={"labels": look.FONT_SIZE, "ticks": look.FONT_SIZE},
+        fontsize=dict.fromkeys(("labels", "ticks"), look.size(place.panel.lettering)),
     )

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 from bokeh import models
-from bokeh.core.properties import field
+from bokeh.core.properties import field, value
 
+from simdash.plots.holoviews.bokeh_look import inner_font
 from simdash.plots.holoviews.sorts import Parts
 from simdash.plots.scene import LAYERS, Axis, Columns, Panel
 
@@ -82,13 +83,17 @@ class Glyph:
         coordinates = _GLYPHS[type(self.model)][1](nothing.layer(self.layer))
         styles = {each: name for name in self._styles for each in _PROPERTIES.get(name, (name,))}
         self.model.update(**{name: field(styles.get(name, name)) for name in (*coordinates, *styles)})
+        if self.layer == "lines":  # for curves HoloViews puts even this in a column
+            self.model.line_join = "round"
         self.fill(nothing, {})
 
     def fill(self, panel: Panel, parts: Parts) -> None:
         """Show these marks of the panel, which may be none."""
-        marks = panel.layer(self.layer, parts.get(self.layer, []))
+        marks = panel.on_screen(self.layer, parts.get(self.layer, []))
         styles = {name: marks[name].tolist() if marks[name].dtype == object else marks[name] for name in self._styles}
         self.source.data = _GLYPHS[type(self.model)][1](marks) | styles
+        if self.layer == "texts":
+            self.model.update(**{name: value(each) for name, each in inner_font(panel.lettering).items()})
         if self._has_one_style and parts:
             self.model.update(**{name: marks[name][:1].tolist()[0] for name in LAYERS[self.layer]})
 

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from simdash.common.wording import listed
 from simdash.errors import SimdashError, SimdashWarning
+from simdash.plots.drawing import Redraw
 from simdash.plots.facets import Room
 from simdash.plots.holoviews import frames
 from simdash.plots.holoviews.element_marks import add_marks, is_readable
@@ -18,7 +19,8 @@ from simdash.plots.holoviews.file_options import OF_THE_AXES, OF_THE_SCREEN, for
 from simdash.plots.holoviews.frames import Frame, Place
 from simdash.plots.holoviews.recoloring import recolored
 from simdash.plots.matplotlib.figure import dress
-from simdash.plots.matplotlib.marks import FONT_POINTS, draw_marks
+from simdash.plots.matplotlib.fonts import font_points
+from simdash.plots.matplotlib.marks import draw_marks
 from simdash.plots.scene import LAYERS, Axis, Panel, Scene
 
 _LABEL_PIXELS = 90
@@ -45,6 +47,16 @@ class Restyled:
             if (place := frames.place_in(item))
         )
         self._contents: dict[Panel, Any] = {}
+
+    def other_pages(self) -> Redraw | None:
+        """What draws any page of the plot, if this is the whole of its first one, just as it was made."""
+        places = [frames.place_in(item) for item in self._items]
+        if not (self._is_as_made and frames.is_one_plot(places)) or (first := places[0]) is None:
+            return None
+        marks = [each for item in self._items for each in item.traverse(specs=[hv.Element])]
+        has_no_others = all(is_own(each) or isinstance(each, Frame) for each in marks)
+        has_no_options = not self._options and not any(map(options_of, self._items))
+        return first.redraw if has_no_others and has_no_options and first.scene.page == 1 else None
 
     def scene(self, room: Room | None = None) -> Scene:
         """The frames of the panels, still without marks. Without a room they are as large as on the screen."""
@@ -159,7 +171,7 @@ def _draw_others(axes: Axes, elements: list[hv.Element], is_over_ours: bool) -> 
         create_fig=False,
         aspect=None,
         show_title=not is_over_ours,
-        fontsize=FONT_POINTS,
+        fontsize=font_points(),
     ).initialize_plot()
     axes.set(aspect="auto", box_aspect=None)
     for artist in set(axes.get_children()) - before:

@@ -12,7 +12,7 @@ from holoviews.plotting import bokeh as plots
 
 from simdash.errors import SimdashWarning
 from simdash.plots.holoviews import bokeh_look as look
-from simdash.plots.holoviews import frames
+from simdash.plots.holoviews import frames, surroundings
 from simdash.plots.holoviews.elements import MARK, BoxWhisker, HeatMap, NdOverlay, is_own
 from simdash.plots.holoviews.frames import Frame
 from simdash.plots.holoviews.layout import Layout, Overlay
@@ -97,10 +97,12 @@ class LayoutPlot(_KnowingItsRanges, plots.LayoutPlot):
 
         scene = frames.joined(places)
         scene.title = private.title_of(self) or scene.title
-        heading, caption = look.text_block(), look.text_block()
-        heading.text, caption.text = look.heading_html(scene), look.caption_html(scene)
+        heading, caption = surroundings.text_block(), surroundings.text_block()
+        heading.text, caption.text = surroundings.heading_html(scene), surroundings.caption_html(scene)
         figures = [each[0] if len(each) == 1 else models.Row(*filter(None, each)) for each in drawn]
-        self.handles["plot"], self.drawn = models.Column(heading, look.grid_of(figures, columns), caption), True
+        grid = look.grid_of(figures, columns)
+        grid.styles = grid.styles | {"padding-right": f"{surroundings.room_at_the_right(scene)}px"}
+        self.handles["plot"], self.drawn = models.Column(heading, grid, caption), True
         return self.handles["plot"]
 
 
@@ -129,10 +131,10 @@ class FramePlot(plots.ElementPlot):
         figure = self.handles["plot"] = plot
         scene, panel = self.place.scene, self.place.panel
         if self.invert_axes:
-            panel = frames.alone(replace(panel, x=panel.y, y=replace(panel.x, slanted=False)), scene.panel_width)
+            panel = frames.alone(replace(panel, x=panel.y, y=replace(panel.x, slanted=False)), scene)
         self.panel = frames.restyled(panel, scene, _options_of(figure))
         if not self.is_in_layout and _FRAMED not in figure.tags:
-            self.finish(frames.alone(self.panel, scene.panel_width))
+            self.finish(frames.alone(self.panel, scene))
             _add_legends(figure, scene)
         figure.tags = [*figure.tags, _FRAMED]
         self.drawn = True
@@ -155,7 +157,7 @@ class FramePlot(plots.ElementPlot):
         hovered = [
             each for each in figure.renderers if "hover" in getattr(getattr(each, "data_source", None), "data", ())
         ]
-        look.prepare(figure, hovered)
+        look.prepare(figure, hovered, panel.lettering)
         look.add_strips(figure, look.strip_sides(panel))
         look.dress(figure, panel)
         for (axis, was_visible, orientation), own in zip(axes, (panel.x, panel.y), strict=True):
@@ -182,10 +184,17 @@ def _options_of(figure: Any) -> dict[str, Any]:
 
 def _add_legends(figure: Any, scene: Scene) -> None:
     """For a panel that is shown by itself."""
-    for legend in scene.legends:
-        items = [models.LegendItem(label={"value": key.label}, renderers=_samples(figure, key)) for key in legend.keys]
-        fonts = {"label_text_font_size": look.FONT_SIZE, "title_text_font_size": look.FONT_SIZE}
-        shown = models.Legend(items=items, title=look.literal(legend.title), title_text_font_style="bold", **fonts)
+    lettering = scene.lettering
+    for legend in scene.legends if scene.legend_place != "none" else ():
+        labels = ({"value": look.literal(key.label, lettering)} for key in legend.keys)
+        items = [
+            models.LegendItem(label=label, renderers=_samples(figure, key))
+            for label, key in zip(labels, legend.keys, strict=True)
+        ]
+        fonts = dict.fromkeys(("label_text_font_size", "title_text_font_size"), look.size(lettering))
+        shown = models.Legend(
+            items=items, title=look.literal(legend.title, lettering), title_text_font_style="bold", **fonts
+        )
         shown.update(border_line_color=None, location="top_left", spacing=0, padding=8, margin=2)
         figure.add_layout(shown, "right")
 

@@ -14,10 +14,13 @@ from simdash.plots.holoviews.elements import BoxWhisker, HeatMap, NdOverlay
 from simdash.plots.holoviews.frames import Frame
 from simdash.plots.holoviews.layout import Layout, Overlay
 from simdash.plots.holoviews.restyled import Restyled
-from simdash.plots.matplotlib.figure import as_figure, legend_handle, paper_style, room_for
+from simdash.plots.matplotlib.figure import as_figure, room_for
+from simdash.plots.matplotlib.fonts import paper_style
+from simdash.plots.matplotlib.surroundings import legend_handle
+from simdash.plots.scene import Scene
 
 _INCHES, _PANEL_INCHES = 9.0, 5.0
-_CELL = Room(400, 400)
+_CELL = Room(400, 400, is_paper=True)
 
 
 def register() -> None:
@@ -51,19 +54,19 @@ class OverlayPlot(plots.OverlayPlot):
         """A figure of the one panel, or within a layout the axes on which it was painted."""
         if not self.subplot:
             return _exchange_figure(self, self._drawing, _PANEL_INCHES)
-        with paper_style():
-            self._paint_within(self.handles["axis"])
+        scene = self._drawing.scene(_CELL)
+        with paper_style(scene.lettering):
+            self._paint_within(self.handles["axis"], scene)
         self.drawn = True
         return self.handles["axis"]
 
-    def _paint_within(self, cell: Axes) -> None:
-        scene = self._drawing.scene(_CELL)
+    def _paint_within(self, cell: Axes, scene: Scene) -> None:
         self._drawing.paint(cell, scene.placed[0][2])
         if keys := [key for legend in scene.legends for key in legend.keys]:
             handles = list(map(legend_handle, keys))
             legend = cell.legend(handles, [" "] * len(keys))
             for label, key in zip(legend.get_texts(), keys, strict=True):
-                label.set_text(key.label)
+                label.set(text=scene.lettering.for_matplotlib(key.label), parse_math=True)
 
 
 class FramePlot(plots.ElementPlot):
@@ -78,7 +81,7 @@ def _exchange_figure(plot: Any, drawing: Restyled, inches: float) -> Figure:
     pyplot.close(plot.handles["fig"])
     inches *= plot.fig_size / 100
     scene = drawing.scene(room_for(inches, None))
-    with paper_style():
+    with paper_style(scene.lettering):
         plot.handles["fig"] = as_figure(scene, inches, None, True, drawing.paint)
     plot.drawn = True
     return plot.handles["fig"]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-_MEASURED = ("hypothesis", "common", "versus", "reference", "scale_by")
+_MEASURED = ("hypothesis", "common", "versus", "reference", "scale_by", "percent")
 _ON_AXIS = (*_MEASURED, "bars", "bands", "free_y", "log_y", "limits")
 _WITHIN = ("hypothesis", "free_y")
 
@@ -42,8 +42,9 @@ def _within(label: str, question: str, needs: tuple[str, ...], *options: str, co
 #: unless `default_layout` has a rule for it.
 KINDS = {
     "line": _across("Line", "How does a criterion change with a factor?", "x", "color", "style",
-                    options=(*_ON_AXIS, "log_x", "categorical_x", "smooth")),
-    "box": _across("Box", "How does each method do over many scenarios?", "x", "color"),
+                    options=(*_ON_AXIS, "log_x", "categorical_x", "smooth", "lines")),
+    "box": _across("Box", "How does each method do over many scenarios?", "x", "color",
+                   options=(*_ON_AXIS, "points", "noise")),
     "heatmap": _across("Heat map", "Where in the design does a method miss its target?", "x", "y", options=_MEASURED),
     "forest": _across("Forest", "Which methods differ, scenario by scenario?", "y", "color"),
     "lollipop": _across("Lollipop", "How far is each method from the target, on several criteria?", "y", "color"),
@@ -59,14 +60,16 @@ KINDS = {
                             "quantity", "reference"),
     "p_values": _within("P-values", "Is the test valid at every alpha?", ("p_values",), "zoom", color=True),
     "sequence": _within("Sequence", "Are there outliers, drift or repeated seeds?", (), "quantity", "limits"),
-    "failures": Kind("Failures", "Which methods fail, where, and with what message?", (), ("bars",), False, ()),
+    "failures": Kind("Failures", "Which methods fail, where, and with what message?", (), ("bars", "percent"),
+                     False, ()),
     "convergence": Kind("Convergence", "Has the criterion settled?", ("color", "row", "col"),
-                        (*_WITHIN, "bars", "bands", "log_x", "limits"), True, ()),
+                        (*_WITHIN, "bars", "bands", "log_x", "limits", "percent"), True, ()),
     "resampled_mcse": Kind("Resampled MCSE", "Is the MCSE right, and how many replicates would be enough?",
                            ("color", "row", "col"), (*_WITHIN, "target_mcse"), True, (), True),
     "ranking": _model("Ranking", "How often is each method the best?"),
     "anova": _model("Shares of variation", "Which factors matter?", "order"),
-    "main_effects": _model("Main effects", "What does each factor do on average?", "bars", "bands", "common"),
+    "main_effects": _model("Main effects", "What does each factor do on average?", "bars", "bands", "common", "lines",
+                           "percent"),
     "regression": _model("Regression", "By how much does each factor matter?",
                          "order", "degree", "weighted", "transform"),
 }

@@ -17,7 +17,13 @@ def draw(results: Results, view: View, room: Room) -> Scene:
     measures = Measures(results, view)
     views, guides = ReplicatePanels(results, view, room, items=measures.labels), Guides(measures)
     x_axis = Axis("Replicates", log=view.log_x)
-    y_scales = Scales(lambda item: Axis(measures.labels[item], limits=view.limits, has_values=True), view.free_y)
+
+    def y_axis(item: int) -> Axis:
+        criterion = measures.each[item].criterion
+        limits = measures.limits.of(criterion.key)
+        return Axis(measures.labels[item], limits=limits, has_values=True, in_percent=criterion.in_percent)
+
+    y_scales = Scales(y_axis, view.free_y)
     paths: dict[tuple[int, str], Scores] = {}
     for facet in views.grid.facets(lambda item, place: (x_axis, y_scales(item, place))):
         panel, measure, key = facet.panel, measures.each[facet.item], measures.keys[facet.item]

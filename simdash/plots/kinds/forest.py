@@ -9,7 +9,8 @@ from simdash.plots.categories import Categories
 from simdash.plots.facets import FacetGrid, Room
 from simdash.plots.plotted_criteria import Measures
 from simdash.plots.scene import Axis, Scene
-from simdash.plots.target_lines import Guides, value_scales
+from simdash.plots.target_lines import Guides
+from simdash.plots.value_axes import value_scales
 from simdash.plots.view import View
 
 _POINTS_PER_PAGE = 90

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from simdash.common.rounding import rounded_text, with_mcse
-from simdash.engine.groups import Ints
 from simdash.engine.results import Results
 from simdash.plots import palette, text
 from simdash.plots.categories import Categories
@@ -38,7 +36,7 @@ def draw(results: Results, view: View, room: Room) -> Scene:
     x, y = across.number, down.number * (1 if is_numeric else -1)
     for facet in facets:
         panel, cells, measure = facet.panel, facet.cells, measures.each[facet.item]
-        value, (texts, _) = measure.scores.value[cells], written[facet.item]
+        value, texts = measure.scores.value[cells], written[facet.item]
         fill = np.where(np.isnan(value), _UNDEFINED_COLOR, classes[facet.item].colors_of(colored(measure)[cells]))
         ink = np.where([palette.is_dark(color) for color in fill], "#ffffff", INK)
         panel.boxes(
@@ -64,34 +62,33 @@ def draw(results: Results, view: View, room: Room) -> Scene:
         )
 
     legends = [
-        each.legend(f"{measure.label} minus its target" if measure.has_own_targets else measure.label)
+        each.legend(measure.label + " minus its target" * measure.has_own_targets, measure.criterion.in_percent)
         for each, measure in zip(classes, measures.each, strict=True)
     ]
-    phrases = list(dict.fromkeys(phrase for _, phrase in written))
+    has_mcses = any(np.isfinite(measure.scores.mcse).any() for measure in measures.each)
+    phrases = ["where there is room, tiles give the value (MCSE)"] if has_mcses else []
     if any(np.isfinite(measure.targets + measure.scores.lower).any() for measure in measures.each):
         verb = "meets" if any(measure.sides.any() for measure in measures.each) else "holds"
         legends.append(Legend("", (Key("within Monte Carlo error of the target", INK, "circle"),)))
         phrases.append(f"a dot marks a tile whose {100 * results.mc_level:g}% Monte Carlo interval {verb} the target")
-    if not any(np.isfinite(measure.scores.mcse).any() for measure in measures.each):
+    if not has_mcses:
         phrases.append("there are no MCSEs")
     if any(np.isnan(measure.scores.value).any() for measure in measures.each):
         legends.append(Legend("", (Key("undefined", _UNDEFINED_COLOR, swatch=1),)))
     return grid.scene(legends, measures.caption(*phrases), measures.table)
 
 
-def _tile_texts(measure: Measure, width: float, height: float) -> tuple[np.ndarray | None, str]:
-    """The fullest text that fits every tile, and what the caption says of it."""
+def _tile_texts(measure: Measure, width: float, height: float) -> np.ndarray | None:
+    """The fullest text that fits every tile."""
     if width < 26 or height < text.LINE_PIXELS:
-        return None, ""
-    scores = measure.scores
-    decimals: Ints = measure.decimals
-    full = [with_mcse(*entry) for entry in zip(scores.value, scores.mcse, decimals, strict=True)]
-    both = "tiles give the value (MCSE)" if np.isfinite(scores.mcse).any() else ""
-    for texts, lines, phrase in (
-        ([entry.replace(" ", "\n") for entry in full], 2, both),
-        (full, 1, both),
-        ([rounded_text(*entry) for entry in zip(scores.value, decimals, strict=True)], 1, ""),
-    ):
+        return None
+    scores, shown = measure.scores, measure.criterion.text
+    values = list(map(shown, scores.value, measure.decimals))
+    mcses = [
+        f" ({shown(*each)})" if np.isfinite(each[0]) else "" for each in zip(scores.mcse, measure.decimals, strict=True)
+    ]
+    full = [value + mcse for value, mcse in zip(values, mcses, strict=True)]
+    for texts, lines in (([entry.replace(" ", "\n") for entry in full], 2), (full, 1), (values, 1)):
         if 0.9 * max(map(text.width_of, texts)) + 2 <= width and lines * text.LINE_PIXELS <= height:
-            return np.array(texts), phrase
-    return None, ""
+            return np.array(texts)
+    return None

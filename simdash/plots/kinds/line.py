@@ -17,7 +17,8 @@ from simdash.plots.level_axes import dodged, level_axis, line_styles, style_lege
 from simdash.plots.palette import DASHES
 from simdash.plots.plotted_criteria import Measure, Measures
 from simdash.plots.scene import Panel, Scene
-from simdash.plots.target_lines import Guides, value_scales
+from simdash.plots.target_lines import Guides
+from simdash.plots.value_axes import value_scales
 from simdash.plots.view import View
 
 
@@ -29,7 +30,7 @@ def draw(results: Results, view: View, room: Room) -> Scene:
     cells, series, guides = measures.cells, measures.series(), Guides(measures)
     along, styles = Categories.of(cells, view.on("x")), line_styles(cells, view)
     line_names = tuple(dict.fromkeys([*series.categories.names, *styles.names]))
-    line_of, first_of_line = cells.combinations(line_names)
+    line_of, first_of_line = cells.in_shown_order(line_names)
     x_axis, places = level_axis(along, view)
     along.on_axis(x_axis, places)
     if view.smooth and (x_axis.is_categorical or len(along) < LEAST_LEVELS):
@@ -50,7 +51,7 @@ def draw(results: Results, view: View, room: Room) -> Scene:
             look = {"line_color": series.colors[series.number[first]], "line_dash": DASHES[styles.number[first]]}
             if view.smooth:
                 _draw_smoother(panel, measures, measure, own, places[along.number[own]], look)
-            elif measures.may_join(measure, own):
+            elif view.lines and measures.may_join(measure, own):
                 panel.line(x[own], value[own], own, **look)
         style = series.style(here, size=5) | {"alpha": 0.3} if view.smooth else series.style(here)
         if not view.smooth:
@@ -59,7 +60,7 @@ def draw(results: Results, view: View, room: Room) -> Scene:
         target = grid.targets(measures.each_behind(here))
         panel.points(x[here], value[here], hover=measures.hover(measure, here), target=target, cell=here, **style)
 
-    legends = [*series.legends("solid"), *style_legends(styles)]
+    legends = [*series.legends("solid" if view.lines or view.smooth else None), *style_legends(styles)]
     marks = _smoother_phrase(measures) if view.smooth else measures.bars_phrase()
     on_x = f"{along.title} is on a log scale" if x_axis.log and not view.log_x else ""
     return grid.scene(legends, measures.caption(marks, guides.phrase, on_x, log=view.log_y), measures.table)
@@ -80,7 +81,9 @@ def _draw_smoother(
 
 
 def _smoother_phrase(measures: Measures) -> str:
-    differing = f", which differ in {listed(measures.left_over)} too" if measures.left_over else ""
+    differing = (
+        f", which differ in {listed(measures.cells.titles(measures.left_over))} too" if measures.left_over else ""
+    )
     ribbon = ""
     if measures.has_bars:
         ribbon = f", whose ribbons are {measures.bar_name}"

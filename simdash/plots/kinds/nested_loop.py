@@ -9,8 +9,9 @@ from simdash.plots.categories import Categories
 from simdash.plots.facets import FacetGrid, Room
 from simdash.plots.plotted_criteria import Measures
 from simdash.plots.scene import GREY, Axis, Panel, Scene
-from simdash.plots.target_lines import Guides, value_scales
+from simdash.plots.target_lines import Guides
 from simdash.plots.ticks import ticks_for
+from simdash.plots.value_axes import value_scales
 from simdash.plots.view import View
 
 _FACTOR_PIXELS = 40
@@ -30,7 +31,7 @@ def draw(results: Results, view: View, room: Room) -> Scene:
     above = max((room.height - 60) / grid.row_count - below, 200)
     facets = grid.facets(lambda item, place: (x_axis, y_scales(item, place)), height=above + below, widest=3000)
 
-    is_roomy = grid.width / len(along) >= _PIXELS_FOR_BARS * len(series)
+    is_roomy = grid.usual_size[0] / len(along) >= _PIXELS_FOR_BARS * len(series)
     x = along.number + (series.number + 1) / (len(series) + 1)
     for facet in facets:
         panel, cells, measure = facet.panel, facet.cells, measures.each[facet.item]
@@ -61,9 +62,8 @@ def draw(results: Results, view: View, room: Room) -> Scene:
     for facet in facets:
         _draw_steps(facet.panel, along, floors[facet.panel.y], grid.width, above + below)
     marks = measures.bars_phrase() if is_roomy else measures.bars_phrase().replace("bars are", "shading shows")
-    order = ""
-    if along.names:
-        order = f"scenarios are ordered by {listed(along.names, most=12, last='then')}, as the steps below show"
+    factors = listed(along.cells.titles(along.names), most=12, last="then")
+    order = f"scenarios are ordered by {factors}, as the steps below show" if along.names else ""
     legends = series.legends("solid", markers=is_roomy)
     return grid.scene(legends, measures.caption(order, marks, guides.phrase, log=view.log_y), measures.table)
 
@@ -91,5 +91,15 @@ def _draw_steps(panel: Panel, along: Categories, floor: float, width: int, heigh
         top = position * _FACTOR_PIXELS
         heights = lowered(top + _FACTOR_PIXELS - 4 - _STEP_PIXELS * rank / max(len(present) - 1, 1))
         panel.line(np.arange(len(along) + 1).repeat(2)[1:-1], heights.repeat(2), line_color=GREY, line_width=1)
-        label = text.wrapped(f"{levels.title}: {', '.join(levels.labels)}", width, most_lines=1)
+        label = _levels_line(levels, width)
         panel.texts(4 * len(along) / width, lowered(top + 10), text=label, text_align="left")
+
+
+def _levels_line(levels: Categories, width: int) -> str:
+    """As many whole labels as fit, from the first on."""
+    line = f"{levels.title}: {levels.labels[0]}"
+    for label in levels.labels[1:]:
+        if text.width_of(f"{line}, {label}, …") > width:
+            return f"{line}, …"
+        line += f", {label}"
+    return line

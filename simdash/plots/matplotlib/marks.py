@@ -9,10 +9,11 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Polygon, Rectangle
 
 from simdash.plots import palette
+from simdash.plots.lettering import INNER_SIZE
+from simdash.plots.matplotlib.fonts import font_points, written
 from simdash.plots.scene import Columns, Panel
 
 PIXELS_PER_INCH = 100
-FONT_POINTS = 7.5
 POINTS_PER_PIXEL = 72 / PIXELS_PER_INCH
 #: Matplotlib's sign for each marker, and the size at which it looks as large as a circle.
 MARKERS = {
@@ -43,12 +44,14 @@ def draw_marks(axes: Axes, panel: Panel, text_scale: float = 1.0) -> None:
         if layer == "points":
             _draw_points(axes, marks, placing)
         elif layer == "texts":
-            size = 0.92 * FONT_POINTS * text_scale
+            size = INNER_SIZE * font_points() * text_scale
             for x, y, text, color, align in zip(*marks.values(), strict=True):
-                axes.text(x, y, text, color=color, ha=align, va="center", size=size, parse_math=False, **placing)
+                axes.text(
+                    x, y, **written(text, panel.lettering), color=color, ha=align, va="center", size=size, **placing
+                )
         else:
             collection = _shapes(layer, marks) if layer in ("areas", "boxes") else _strokes(layer, marks)
-            collection.set(**placing)
+            collection.set(**placing, label=f"_{layer}")
             axes.add_collection(collection, autolim=False)
 
 

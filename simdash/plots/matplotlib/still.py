@@ -20,8 +20,10 @@ from PIL import Image
 from simdash.notebook.still import Still
 from simdash.plots import text
 from simdash.plots.facets import GAP
-from simdash.plots.matplotlib.figure import FRAME_COLOR, GRID_COLOR, Surroundings, add_strips, paper_style
+from simdash.plots.matplotlib.figure import FRAME_COLOR, GRID_COLOR, add_strips, add_tag
+from simdash.plots.matplotlib.fonts import paper_style, written
 from simdash.plots.matplotlib.marks import PIXELS_PER_INCH, draw_marks
+from simdash.plots.matplotlib.surroundings import Surroundings
 from simdash.plots.scene import Axis, Panel, Scene
 
 #: Time and size go with the pixels. An image has about so many, and from 1 to 2 for each pixel of the page.
@@ -52,14 +54,16 @@ def still_of(scene: Scene, painter: MarkPainter = _own_marks) -> Still:
     left, right = margins[..., :2].max(axis=0).T
     above, below = margins[..., 2:].max(axis=1).T
     ends, feet = np.cumsum(left + scene.panel_width + right), np.cumsum(above + scene.panel_height + below)
-    width = math.ceil(max(ends[-1], _NARROWEST))
-    around = Surroundings(scene, width / PIXELS_PER_INCH, caption=True)
+    beside = text.legends_width(scene.legends) * scene.lettering.scale if scene.legend_place == "right" else 0
+    width = math.ceil(max(ends[-1] + beside, _NARROWEST))
+    with paper_style(scene.lettering):
+        around = Surroundings(scene, width / PIXELS_PER_INCH, caption=True)
     feet += around.above * PIXELS_PER_INCH
     height = math.ceil(feet[-1] + around.under * PIXELS_PER_INCH)
     area = width * height
     dpi = PIXELS_PER_INCH * math.sqrt(min(max(_USUAL_PIXELS, area), 4 * area, _MOST_PIXELS) / area)
 
-    with paper_style(), warnings.catch_warnings():
+    with paper_style(scene.lettering), warnings.catch_warnings():
         # The browser has fonts for every script. Who looks at the live plot has no use for this warning.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), dpi=dpi)
@@ -68,7 +72,10 @@ def still_of(scene: Scene, painter: MarkPainter = _own_marks) -> Still:
             x, y = ends[column] - right[column] - scene.panel_width, height - feet[row] + below[row]
             axes = figure.add_axes((x / width, y / height, scene.panel_width / width, scene.panel_height / height))
             if painter(axes, panel):
-                _dress(axes, panel, np.array([scene.panel_width, scene.panel_height]))
+                _dress(axes, panel, np.array([scene.panel_width, scene.panel_height]) / scene.lettering.scale)
+            if panel.tag:
+                corner = np.array([x - left[column], y + scene.panel_height + above[row]])
+                add_tag(figure, panel, *corner / PIXELS_PER_INCH)
         around.add_to(figure)
         canvas.draw()
     return Still(_png(canvas, dpi), width, scene.caption)
@@ -92,11 +99,12 @@ def _margins(panel: Panel | None) -> tuple[float, float, float, float]:
         return _FOREIGN_MARGINS
     left = _y_labels_width(panel.y) + _depth(panel.y_title) if panel.show_y else 0
     below = _x_labels_height(panel.x) + _depth(panel.x_title) if panel.show_x else 0
+    scale = panel.lettering.scale
     return (
-        max(left, panel.margins[0]),
-        max(_depth(panel.right) + GAP / 2, panel.margins[1]),
-        _depth(panel.top) + GAP / 2,
-        below + GAP / 2,
+        max(left * scale, panel.margins[0]),
+        max(_depth(panel.right) * scale + GAP / 2, panel.margins[1]),
+        _depth(panel.top) * scale + GAP / 2,
+        below * scale + GAP / 2,
     )
 
 
@@ -137,15 +145,19 @@ def _dress(axes: Axes, panel: Panel, size: np.ndarray) -> None:
         slant = {"rotation": _SLANT, "ha": "right", "rotation_mode": "anchor"} if panel.x.slanted else {"ha": "center"}
         for x, label in on_x:
             frame.append([(x, 0), (x, -_TICK * up)])
-            axes.text(x, -_TICK_LABEL * up, label, va="top", **slant, **placing)
+            axes.text(x, -_TICK_LABEL * up, **written(label, panel.lettering), va="top", **slant, **placing)
         beyond = _x_labels_height(panel.x) + _STRIP_PADDING / 2
-        axes.text(0.5, -beyond * up, panel.x_title, ha="center", va="top", **placing)
+        middle, title = 1 if "x" in panel.titles_between else 0.5, written(panel.x_title, panel.lettering)
+        axes.text(middle, -beyond * up, **title, ha="center", va="top", **placing)
     if panel.show_y:
         for y, label in on_y:
             frame.append([(0, y), (-_TICK * across, y)])
-            axes.text(-_TICK_LABEL * across, y, label, ha="right", va="center_baseline", **placing)
+            axes.text(
+                -_TICK_LABEL * across, y, **written(label, panel.lettering), ha="right", va="center_baseline", **placing
+            )
         beyond = _y_labels_width(panel.y) + _STRIP_PADDING / 2
-        axes.text(-beyond * across, 0.5, panel.y_title, ha="right", va="center", ma="center", rotation=90, **placing)
+        middle, title = 0 if "y" in panel.titles_between else 0.5, written(panel.y_title, panel.lettering)
+        axes.text(-beyond * across, middle, **title, ha="right", va="center", ma="center", rotation=90, **placing)
     for lines, color, depth in ((grid, GRID_COLOR, 0), (frame, FRAME_COLOR, math.inf)):
         axes.add_collection(LineCollection(lines, colors=color, linewidths=0.5, zorder=depth, **placing), autolim=False)
     add_strips(axes, panel)
