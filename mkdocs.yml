@@ -56,6 +56,7 @@ nav:
       - notebooks.md
       - input-files.md
       - preparing.md
+      - styling.md
       - exporting.md
       - running-studies.md
       - serving.md

@@ -6,7 +6,6 @@ import re
 import shlex
 import shutil
 import warnings
-from dataclasses import fields
 from pathlib import Path
 
 import pandas as pd
@@ -14,8 +13,8 @@ import pytest
 
 import simdash
 from docs import make_reference
+from simdash.api.plot_options import PlotOptions
 from simdash.cli import main
-from simdash.plots.view import View
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -136,4 +135,4 @@ def test_the_version_to_cite_is_the_current_one():
 
 
 def test_every_option_of_a_plot_is_described():
-    assert [field.name for field in fields(View)[2:] if f"`{field.name}`" not in PAGES["docs/plots.md"]] == []
+    assert [name for name in PlotOptions.__annotations__ if f"`{name}`" not in PAGES["docs/plots.md"]] == []

@@ -42,6 +42,6 @@ def test_every_argument_the_result_and_an_example(name):
 def test_a_plot_lists_its_options_for_the_reader_and_for_an_editor():
     from simdash.api.plot_options import PlotOptions
 
-    options = {field.name for field in fields(View)} - {"criteria", "kind"}
+    options = {field.name for field in fields(View)} - {"criteria", "kind", "limits_of"}  # the last is given as limits
     assert PlotOptions.__annotations__.keys() == options
     assert options <= described(simdash.Summary.plot).keys()

@@ -181,7 +181,7 @@ class _Parser:
 
 
 def _symbol(name: str) -> Formula:
-    mathtext = f"\\{name} " if name.isalpha() else f"\\{name}"
+    mathtext = f"\\{name} " if name.isalpha() else r"\text{#}" if name == "#" else f"\\{name}"
     return Formula(f"\\{name}", mathtext, (Run(symbols.SYMBOLS[name], name in symbols.LETTERS),))
 
 

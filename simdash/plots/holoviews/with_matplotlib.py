@@ -81,7 +81,6 @@ def _exchange_figure(plot: Any, drawing: Restyled, inches: float) -> Figure:
     pyplot.close(plot.handles["fig"])
     inches *= plot.fig_size / 100
     scene = drawing.scene(room_for(inches, None))
-    with paper_style(scene.lettering):
-        plot.handles["fig"] = as_figure(scene, inches, None, True, drawing.paint)
+    plot.handles["fig"] = as_figure(scene, inches, None, True, drawing.paint)
     plot.drawn = True
     return plot.handles["fig"]

@@ -13,7 +13,7 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 from simdash.errors import SimdashError
 from simdash.plots.facets import Room
 from simdash.plots.lettering import TAG_SIZE
-from simdash.plots.matplotlib.fonts import font_points, line_inches, written
+from simdash.plots.matplotlib.fonts import font_points, line_inches, paper_style, written
 from simdash.plots.matplotlib.marks import PIXELS_PER_INCH, draw_marks
 from simdash.plots.matplotlib.surroundings import Surroundings
 from simdash.plots.scene import Panel, Scene
@@ -36,6 +36,11 @@ def paint(axes: Axes, panel: Panel) -> None:
 
 def as_figure(scene: Scene, width: float, height: float | None, caption: bool, painter: Painter = paint) -> Figure:
     """Sizes are in inches. Without a height the figure takes what it needs."""
+    with paper_style(scene.lettering):
+        return _laid_out(scene, width, height, caption, painter)
+
+
+def _laid_out(scene: Scene, width: float, height: float | None, caption: bool, painter: Painter) -> Figure:
     figure = Figure(figsize=(width, 5), dpi=300)  # at a low one, text measures narrower than a PDF draws it
     _MeasuringCanvas(figure)
     grid = figure.add_gridspec(len(scene.panels), len(scene.panels[0]))
