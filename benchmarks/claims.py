@@ -256,6 +256,28 @@ def hold_found(rng, replicates):
     return (_verdicts(summary(estimate=draws(rng, 8, 20, replicates, 0), se=1.0), "Coverage") == "holds").mean()
 
 
+def _run(errors):
+    """With SEs that go with the errors, so that every criterion varies."""
+    return summary(estimate=1 + errors, se=np.sqrt(0.8 + 0.2 * errors**2), true=1)
+
+
+def false_change(rng, replicates, shape="normal", earlier=None, is_summarised=False, tops_up=False):
+    """In any criterion of six scenarios and two methods."""
+    now = SHAPES[shape](draws(rng, 6, 2, replicates))
+    runs = _run(now), _run(now[..., :earlier] if tops_up else SHAPES[shape](draws(rng, 6, 2, earlier or replicates)))
+    if is_summarised:
+        runs = [summarised(each, ["bias", "empirical_se", "rmse", "coverage", "model_se_error"]) for each in runs]
+    return (runs[0].changes(runs[1])["change"] == "changed").any()
+
+
+def change_found(rng, shift, same_seed):
+    """One method's estimates move by so many SDs, with a little noise of their own."""
+    earlier = draws(rng, 6, 2, 1000)
+    now = earlier + 0.05 * draws(rng, 6, 2, 1000) if same_seed else draws(rng, 6, 2, 1000)
+    changes = _run(now + np.array([shift, 0])[:, None]).changes(_run(earlier))
+    return (changes.query("criterion == 'bias' and method == 0")["change"] == "changed").mean()
+
+
 def false_win(rng, within=0.8, fails=0.0):
     results = summary(estimate=failing(rng, draws(rng, _BATCH, 2, 300, within), fails), se=1.0)
     return results.head_to_head(0, 1, ["bias", "empirical_se", "coverage"]).verdict.isin(["first", "second"]).mean()
@@ -402,6 +424,17 @@ CLAIMS = [
     *_claims("With several rows, a false “holds”", "≤", 0.05, untidy.false_hold, 10, {"Coverage 0.925": {}}),
     *_claims("A faultless coverage holds", "≥", 0.8, hold_found, 20, {
         "8 scenarios, with the 1,400 replicates advised": {"replicates": 1400},
+    }),
+    *_claims("A rerun is called changed", "≤", 0.05, false_change, 200, {
+        "12 cells × 38 criteria, 500 replicates": {"replicates": 500}, "30 replicates": {"replicates": 30},
+        "Skewed": {"replicates": 500, "shape": "skewed"}, "Discrete": {"replicates": 200, "shape": "discrete"},
+        "Skewed, 100 replicates against 1,000": {"replicates": 1000, "earlier": 100, "shape": "skewed"},
+        "The same seed, topped up from 400 to 500": {"replicates": 500, "earlier": 400, "tops_up": True},
+        "Summarised": {"replicates": 500, "is_summarised": True},
+    }),
+    *_claims("A change in bias is found", "≥", 0.8, change_found, 20, {
+        "0.25 SD, another seed, 1,000 replicates": {"shift": 0.25, "same_seed": False},
+        "0.01 SD, the same seed": {"shift": 0.01, "same_seed": True},
     }),
     *_claims("A false win, head to head", "≤", 0.05, false_win, 10, {
         "Equal methods": {}, "Twins, one failing in 8%": {"within": 0.995, "fails": 0.08},

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from simdash.reading import read
     from simdash.simulation.examples import example, examples
     from simdash.simulation.runner import rerun, simulate
+    from simdash.workflow.building import build
     from simdash.workflow.loading import load
     from simdash.workflow.preparation import prepare
 
@@ -31,6 +32,7 @@ __all__ = [
     "SimdashError",
     "SimdashWarning",
     "Summary",
+    "build",
     "criteria",
     "example",
     "examples",
@@ -53,6 +55,7 @@ __all__ = [
 _HOMES = {
     "Overview": "api.overview",
     "Summary": "api.summary",
+    "build": "workflow.building",
     "criteria": "engine.catalogue",
     "example": "simulation.examples",
     "examples": "simulation.examples",

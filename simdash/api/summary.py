@@ -13,6 +13,7 @@ import pandas as pd
 
 from simdash.analysis.anova import anova
 from simdash.analysis.averaging import Average
+from simdash.analysis.changes import changes_between
 from simdash.analysis.checks import checks_table
 from simdash.analysis.comparing import compare
 from simdash.analysis.families import families
@@ -26,6 +27,7 @@ from simdash.analysis.power import power_table, rejection_key
 from simdash.analysis.power_curves import reaches
 from simdash.analysis.ranking import ranking_cautions, ranking_table
 from simdash.analysis.regression import regress
+from simdash.api.changes import ChangeTable
 from simdash.api.overview import Overview
 from simdash.api.plot_options import PlotOptions
 from simdash.common.levels import as_tuple
@@ -36,6 +38,7 @@ from simdash.engine.settings import checked_count, checked_flag
 from simdash.engine.styling import fitted
 from simdash.errors import Question, SimdashError, SimdashWarning
 from simdash.export.files import format_of, write_whole
+from simdash.export.latex_table import font_warnings
 from simdash.export.methods_text import methods_text
 from simdash.export.pivot import pivot
 from simdash.export.summary_html import summary_html
@@ -180,8 +183,12 @@ class Summary:
         columns: Names = None,
         where: Mapping[Any, Any] | None = None,
         digits: int | None = None,
+        decimals: int | Mapping[str, int] | None = None,
         mcse: str = "brackets",
-        percent: bool = False,
+        percent: bool | None = None,
+        sort_by: Names = None,
+        descending: bool = False,
+        cautions: str = "caption",
     ) -> pd.DataFrame:
         """A table of "value (MCSE)", rounded to the digits that the MCSE supports.
 
@@ -194,9 +201,15 @@ class Summary:
             where: The levels to keep, as in `{"n": [20, 50]}`. By default all.
             digits: The MCSE's significant digits, to which the value is rounded too. By default one, or two if the
                 typical MCSE starts with 1 or 2.
+            decimals: Fixed decimal places, for all criteria or as in `{"bias": 3}`. By default the style's, unless
+                `digits` is given.
             mcse: How Monte Carlo error is shown: in "brackets", as an "interval", in a "column" of its own, or only
                 the largest in a "footnote".
-            percent: Whether rates are shown as percentages.
+            percent: Whether rates are shown as percentages. By default only if the style says so.
+            sort_by: What orders the rows: a factor on them, or a column of numbers by its headings from the top
+                down, as in `["bias", "Welch"]`. These are keys and the file's own levels.
+            descending: Whether `sort_by` puts the largest first.
+            cautions: Whether the cautions end the "caption", or stand in a "note" under the table.
 
         Returns:
             A DataFrame of texts, with `rows` as its index. `attrs` holds the `caption`, which ends with the cautions,
@@ -211,7 +224,17 @@ class Summary:
         50      96.0 (1.4)  96.0 (1.4)
         70      99.0 (0.7)  96.0 (1.4)
         """
-        view = TableView.of(rows=rows, columns=columns, digits=digits, mcse=mcse, percent=percent)
+        view = TableView.of(
+            rows=rows,
+            columns=columns,
+            digits=digits,
+            decimals=decimals,
+            mcse=mcse,
+            percent=percent,
+            sort_by=sort_by,
+            descending=descending,
+            cautions=cautions,
+        )
         table = pivot(self._results, criteria, view, where)
         if averaged := table.averaged:
             warn_caller(
@@ -232,7 +255,7 @@ class Summary:
         tidy: bool | None = None,
         **layout: Any,
     ) -> Path:
-        """Write a table to a .csv, .xlsx, .parquet, .md, .html or .tex file.
+        """Write a table to a .csv, .xlsx, .parquet, .md, .html, .tex or .docx file.
 
         A failed write leaves an existing file as it was.
 
@@ -240,11 +263,12 @@ class Summary:
             path: The file, whose ending sets the format.
             criteria: A key such as "bias", or a list of them. By default all that are supported.
             where: The levels to keep, as in `{"n": [20, 50]}`. By default all.
-            caption: Your own caption, which the cautions follow. By default one that says what is shown. A CSV file
-                has none.
+            caption: Your own caption, which may hold maths. The cautions follow it, unless `cautions` is "note". By
+                default one that says what is shown. A CSV file has none.
             tidy: Whether to write the `tidy` table at full precision, which only .csv, .xlsx and .parquet can hold.
                 By default CSV and Parquet files hold it, unless there is any `layout`.
-            **layout: The keywords of `table`: `rows`, `columns`, `digits`, `mcse` and `percent`.
+            **layout: The keywords of `table`: `rows`, `columns`, `digits`, `decimals`, `mcse`, `percent`, `sort_by`,
+                `descending` and `cautions`. Also `label`, such as "tab:bias", for LaTeX and HTML to refer to.
 
         Returns:
             The path written.
@@ -263,7 +287,10 @@ class Summary:
         table = pivot(self._results, criteria, view, where)
         if table.averaged and (extension == "csv" or caption is not None):  # then it is easy to overlook
             warn_caller([f"The table is averaged over {listed(table.averaged)}."])
-        return write_whole(path, table_bytes(table, extension, caption))
+        content = table_bytes(table, extension, caption)
+        if extension == "tex":
+            warn_caller(font_warnings(content))
+        return write_whole(path, content)
 
     def methods_text(self, criteria: Criteria = None, *, where: Mapping[Any, Any] | None = None) -> str:
         """Sentences for a methods section: the replicates, the failures, and each criterion's largest MCSE.
@@ -284,6 +311,28 @@ class Summary:
         """
         keys, filters = self._results.resolve(criteria or main_criteria(self._results)), as_filters(where)
         return methods_text(select(self._results, filters), keys, describe_filters(self._results.cells, filters))
+
+    def ademp(self, criteria: Criteria = None) -> str:
+        """A draft of the methods section: aims, data-generating mechanisms, estimands, methods, performance measures.
+
+        It gives what the data show, and marks what only you know as "To complete".
+
+        Args:
+            criteria: A key, or a list of them. By default the main ones that the study has, as in `methods_text`.
+
+        Returns:
+            The section as Markdown.
+
+        >>> import simdash
+        >>> summary = simdash.load(simdash.example("welch", replicates=200), true="mean_diff")
+        >>> "| Bias | mean(e) | sd(e) / √K |" in summary.ademp("bias")
+        True
+        """
+        from simdash.export.ademp import ademp
+
+        keys, state = self._results.resolve(criteria or main_criteria(self._results)), self._opening.state
+        questions = [f"{question.asked} {question.readings[0]}." for question in self._questions]
+        return ademp(self._results, keys, questions, state.loaded.data if state else self._opening.table)
 
     def report(
         self,
@@ -427,8 +476,8 @@ class Summary:
     ) -> "Summary":
         r"""Another summary, in which every plot, table, caption, finding and report follows one style.
 
-        It adds to any style that this summary has. `tidy` and arguments such as `where` keep the file's own names and
-        values. Maths between dollar signs in a name is typeset.
+        It adds to any style that this summary has, and an argument that is left out is not used. `tidy` and arguments
+        such as `where` keep the file's own names and values. Maths between dollar signs in a name is typeset.
 
         Args:
             names: What to call each column or criterion, by its own name or key.
@@ -590,6 +639,33 @@ class Summary:
         made = matchups(self._results, as_tuple(first), as_tuple(second), keys)
         keys, table = list(dict.fromkeys(matchup.key for matchup in made)), matchups_table(self._results, made)
         return self._cautioned(table, keys, *matchup_cautions(made), tallies=tallies_table(made))
+
+    def changes(self, earlier: "Summary", criteria: Criteria = None) -> pd.DataFrame:
+        """What differs from an earlier run of the study, for each cell and criterion. It prints as a few sentences.
+
+        Where the runs share their random draws, they are compared replicate by replicate, which finds much smaller
+        changes. A rerun with another seed is called changed anywhere in at most 5% of studies.
+
+        Args:
+            earlier: The summary of the earlier run, read with the same factors.
+            criteria: A key, or a list of them. By default all that either run has.
+
+        Returns:
+            A DataFrame with the cell's levels, the `criterion`, its value `before` and `after`, the `difference` with
+            its `mcse`, whether that is `paired`, and the `change`: "identical", "within noise", "changed", "added" or
+            "removed". Values that differ and have no MCSE count as changed.
+
+        >>> import simdash
+        >>> data = simdash.example("welch", replicates=200)
+        >>> earlier = simdash.load(data, true="mean_diff")
+        >>> fixed = data.assign(estimate=data["estimate"] + 0.01 * (data["method"] == "Welch"))
+        >>> changes = simdash.load(fixed, true="mean_diff").changes(earlier, "bias")
+        >>> changes.groupby("method")["change"].unique().str[0].tolist()
+        ['identical', 'changed']
+        """
+        if not isinstance(earlier, Summary):
+            raise SimdashError(f"changes takes the Summary of the earlier run, and not a {type(earlier).__name__}.")
+        return ChangeTable.of(changes_between(self._results, earlier._results, criteria))
 
     def checks(self) -> pd.DataFrame:
         """Whether the run can be trusted, worst first: `check`, `severity`, `message`, `cells`, and the worst cell.

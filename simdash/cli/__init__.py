@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 import simdash
 from simdash.cli.flags import FAMILY_FLAGS, LAYOUT_FLAGS, ROLE_FLAGS, STEP_FLAGS, keywords_of, question_with_flags
+from simdash.cli.table_flags import add_table_flags
 from simdash.common.wording import printable
 from simdash.errors import Question, SimdashError
 from simdash.roles import flag_of
@@ -20,6 +21,7 @@ _EXAMPLES = """examples:
   simdash summarize results.csv --estimand par --true trt=-0.5 --true fv=0.75
   simdash summarize runs --split source_file '{method}_n{n}.csv' --keep 'rep <= 100'
   simdash report results.csv --settings view.json --output report.html
+  simdash build results.csv --settings paper.json --output paper
   simdash new study.py
 """
 _ASKED = 3
@@ -76,15 +78,20 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
     summarize = commands.add_parser("summarize", help="print or save the criteria with their MCSEs")
-    summarize.add_argument("--output", "-o", metavar="FILE", help="a .csv, .xlsx, .parquet, .md, .html or .tex file")
+    summarize.add_argument("--output", "-o", metavar="FILE", help="a .csv, .xlsx, .parquet, .md, .html, .tex or .docx file")
+    add_table_flags(summarize)
     report = commands.add_parser("report", help="write a report as one HTML file")
     report.add_argument(
         "--output", "-o", metavar="FILE", help="an .html file; without it, standard output if that is piped"
     )
     report.add_argument("--title", help="its title")
+    build = commands.add_parser("build", help="write the pinned figures and tables of a view into a folder")
+    build.add_argument("--output", "-o", metavar="FOLDER", required=True, help="the paper's folder")
     for command in (summarize, report):
+        command.add_argument("--criteria", action="append", metavar="KEY", help="a criterion; may be repeated")
+    for command in (summarize, report, build):
         _add_study_flags(command)
-    for command in (serve, summarize, report):
+    for command in (serve, summarize, report, build):
         command.add_argument(
             "--scheduler", metavar="ADDRESS", help="compute on this Dask scheduler, or on local workers for 'local'"
         )
@@ -94,9 +101,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_study_flags(command: argparse.ArgumentParser) -> None:
-    """The flags that `summarize` and `report` share: what to read, how to prepare it, and the roles."""
+    """The flags that `summarize`, `report` and `build` share: what to read, how to prepare it, and the roles."""
     command.add_argument("path", nargs="+", metavar="PATH", help="files, a folder or a pattern; - for standard input")
-    command.add_argument("--criteria", action="append", metavar="KEY", help="a criterion; may be repeated")
     command.add_argument("--settings", metavar="FILE", help="a view saved from the dashboard; flags override it")
     command.add_argument("--no-guess", action="store_true", help="use only the roles given")
     command.add_argument("--strict", action="store_true", help="exit with 3 while a question on the file is open")

@@ -12,16 +12,19 @@ from typing import Any
 
 from simdash.cli.describing import reading_in_words
 from simdash.cli.flags import flags_of, question_with_flags
+from simdash.cli.table_flags import table_keywords
 from simdash.common import progress
 from simdash.common.wording import printable
 from simdash.errors import SimdashError
 from simdash.export.files import format_of, write_whole
+from simdash.export.latex_table import font_warnings
 from simdash.export.pivot import pivot
 from simdash.export.table_files import DATA_FORMATS, TABLE_FORMATS, table_bytes
 from simdash.export.table_view import TableView
 from simdash.plots.default_layout import main_criteria
 from simdash.preparing.steps.step_list import keywords_of
 from simdash.reading import Upload
+from simdash.workflow.building import built
 from simdash.workflow.choices import Choices
 from simdash.workflow.dask_reading import cluster_for
 from simdash.workflow.pipeline import advance
@@ -59,13 +62,17 @@ def summarize(options: Namespace, roles: dict[str, Any]) -> None:
     """Print or save the table of criteria: pivoted for a reader, and tidy for a pipe or a data file."""
     extension = format_of(options.output, TABLE_FORMATS) if options.output else "csv"
     is_for_reading = extension not in DATA_FORMATS or (not options.output and sys.stdout.isatty())
+    given = table_keywords(options)
+    TableView.of(**given)  # a bad option is refused before the file is read
     with _study(options, roles) as state:
         assert state.results is not None
         view, layout = state.choices.view, state.choices.table
         criteria = options.criteria or view.criteria or (main_criteria(state.results) if is_for_reading else None)
         if options.criteria:
             layout = replace(layout, every_criterion=False)
-        if not is_for_reading and not (options.settings and state.choices.tab == "table"):
+        if given:
+            layout = TableView.of(**layout.keywords() | given | {"tidy": False})
+        elif not is_for_reading and not (options.settings and state.choices.tab == "table"):
             layout = TableView(tidy=True)
         elif is_for_reading and layout == TableView() and not options.output:
             layout = TableView(
@@ -73,13 +80,12 @@ def summarize(options: Namespace, roles: dict[str, Any]) -> None:
             )
         table = pivot(state.results, criteria, replace(layout, tidy=layout.tidy and not is_for_reading), view.where)
         if options.output:
-            write_whole(options.output, table_bytes(table, extension))
+            write_whole(options.output, content := table_bytes(table, extension, options.caption))
+            for warning in font_warnings(content) if extension == "tex" else []:
+                _say(f"Warning: {warning}")
         elif is_for_reading:
-            print(
-                printable(
-                    f"{table.describe()}\n\n{table.flat_frame().to_string(index=False)}\n{table.footnote}".rstrip()
-                )
-            )
+            text = f"{table.caption(options.caption)}\n\n{table.flat_frame().to_string(index=False)}\n{table.footnote}"
+            print(printable(table.maths.as_text(text).rstrip()))
         else:
             sys.stdout.buffer.write(table_bytes(table, "csv", with_cautions=False))
         notes = list(table.notes)
@@ -87,7 +93,7 @@ def summarize(options: Namespace, roles: dict[str, Any]) -> None:
             notes.insert(0, table.describe())
         for note in notes:
             if note not in state.warnings:
-                _say(f"Note: {note}")
+                _say(f"Note: {table.maths.as_text(note)}")
 
 
 def report(options: Namespace, roles: dict[str, Any]) -> None:
@@ -103,6 +109,14 @@ def report(options: Namespace, roles: dict[str, Any]) -> None:
         write_whole(options.output, content)
     else:
         sys.stdout.buffer.write(content)
+
+
+def build(options: Namespace, roles: dict[str, Any]) -> None:
+    """Write the paper's folder, and say what has changed since it was last written."""
+    if not options.settings:
+        raise SimdashError("Say which view holds the pins, as in --settings paper.json.")
+    with _study(options, roles) as state:
+        print(printable(repr(built(state, Path(options.output)))))
 
 
 @contextmanager

@@ -98,7 +98,7 @@ def by_unit(influence: Floats, groups: Groups, unit: Ints) -> Any:
     return sparse.csr_array((influence, unit, np.append(0, groups.ends)), shape=shape)
 
 
-def _standardised(study: Part, cells: slice, other: Ints, key: str, mix: Floats | None) -> tuple[Floats, Groups, Ints]:
+def standardised(study: Part, cells: slice, other: Ints, key: str, mix: Floats | None) -> tuple[Floats, Groups, Ints]:
     """The influence of the replicates used, with squares that add up to 1 in each cell; their groups; a row of each."""
     with np.errstate(all="ignore"):
         if mix is None:
@@ -117,7 +117,7 @@ def _standardised(study: Part, cells: slice, other: Ints, key: str, mix: Floats 
 def _variances(study: Part, cells: slice, other: Ints, key: str, given: _PerCell) -> Floats | None:
     if not (weights := given.weights).nnz:
         return None
-    influence, groups, used = _standardised(study, cells, other, key, given.mix)
+    influence, groups, used = standardised(study, cells, other, key, given.mix)
     rows = by_unit(influence, groups, study.pairing.units(cells)[0][used])
     return ((rows @ rows.T) @ weights).multiply(weights).sum(axis=0)
 
@@ -128,7 +128,7 @@ def _by_replicate(
     """What each replicate here adds to each sum: the sum's number, the replicate's key and the amount."""
     if not (weights := given.weights).nnz:
         return None
-    influence, groups, used = _standardised(study, cells, other, key, given.mix)
+    influence, groups, used = standardised(study, cells, other, key, given.mix)
     if not groups.size:
         return None
     keys, unit = np.unique(study.replicate_keys(cells)[used], return_inverse=True)
@@ -148,5 +148,5 @@ def skewness(results: InParts, key: str, wanted: Mask) -> Floats:
 def _skewness(study: Part, cells: slice, other: Ints, key: str, wanted: Mask) -> Floats | float:
     if not wanted.any():
         return 0.0
-    influence, groups, _ = _standardised(study, cells, other, key, None)
+    influence, groups, _ = standardised(study, cells, other, key, None)
     return groups.sum(influence * influence * influence)

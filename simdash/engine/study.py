@@ -270,7 +270,11 @@ class Study(ReplicateResults):
 
     def replicate_keys(self, cells: slice) -> Ints:
         """For each row of some cells, a number that stands for its replicate in every part of the study."""
-        if not (self._is_part and self.settings.replicate):
+        return self.replicate_hashes(cells) if self._is_part else self.pairing.numbers_of(cells)
+
+    def replicate_hashes(self, cells: slice) -> Ints:
+        """The same, but equal in any other run too. Without a replicate column, a row's place stands for it."""
+        if not self.settings.replicate:
             return self.pairing.numbers_of(cells)
         ids = self.data[list(self.settings.replicate)].iloc[self.order[self.rows.span(cells)]]
         # One file's whole numbers can be another's floats.

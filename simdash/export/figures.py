@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +16,15 @@ from simdash import limits
 from simdash.common import progress
 from simdash.engine.settings import checked_flag, checked_number
 from simdash.errors import SimdashError, SimdashWarning
-from simdash.export.files import format_of, write_whole
+from simdash.export.files import FIGURE_FORMATS, format_of, write_whole
 from simdash.plots.drawing import Redraw
 from simdash.plots.facets import Room
 from simdash.plots.matplotlib.figure import Painter, as_figure, paint, room_for
 from simdash.plots.matplotlib.fonts import paper_style
 from simdash.plots.matplotlib.journal_formats import eps_bytes, tiff_bytes
 from simdash.plots.scene import Scene
+from simdash.style.maths import Maths
 
-FIGURE_FORMATS = {"pdf": "PDF", "svg": "SVG", "png": "PNG", "tiff": "TIFF", "eps": "EPS"}
 _MOST_PIXELS = 100_000_000
 
 
@@ -100,12 +100,19 @@ class Paper:
         return room_for(self.width, self.height)
 
     def bytes_of(self, redraw: Redraw) -> bytes:
-        """The file of a view. A PDF has all its pages, and any other format the view's own page."""
-        scene = redraw(self.room)
-        if self.extension != "pdf" or scene.pages == 1:
-            return self.written([scene])
-        limits.PAGES.check_count(scene.pages, "A figure")
-        return self.written(redraw(self.room, page) for page in _counting(scene.pages))
+        """The file of a view."""
+        return self.written(self.scenes_of(redraw))
+
+    def scenes_of(self, redraw: Redraw, own_caption: str = "") -> list[Scene]:
+        """For a PDF all pages of a view, and else its own page. The user's caption goes before each page's."""
+        scenes = [redraw(self.room)]
+        if self.extension == "pdf" and scenes[0].pages > 1:
+            limits.PAGES.check_count(scenes[0].pages, "A figure")
+            scenes = [redraw(self.room, page) for page in _counting(scenes[0].pages)]
+        for scene in scenes if own_caption else ():
+            scene.caption = f"{own_caption} {scene.caption}"
+            scene.lettering = replace(scene.lettering, maths=scene.lettering.maths | Maths.of([own_caption]))
+        return scenes
 
     def written(self, scenes: Iterable[Scene], painter: Painter = paint) -> bytes:
         """The file with a page for each scene. Only a PDF can have several."""

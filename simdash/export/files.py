@@ -4,10 +4,16 @@ import os
 import shutil
 import uuid
 from collections.abc import Collection
+from datetime import datetime
 from pathlib import Path
 
 from simdash.common.wording import listed
 from simdash.errors import SimdashError
+
+#: For a format that must have a date, so that the same content gives the same bytes.
+NO_DATE = datetime(1980, 1, 1)
+
+FIGURE_FORMATS = {"pdf": "PDF", "svg": "SVG", "png": "PNG", "tiff": "TIFF", "eps": "EPS"}
 
 
 def format_of(path: str | os.PathLike[str], formats: Collection[str]) -> str:

@@ -6,6 +6,7 @@ from functools import reduce
 from typing import Any
 
 from simdash.common.levels import plain
+from simdash.export.pins import Pin
 from simdash.export.table_view import TableView
 from simdash.guessing.draft import Answer, Doubt
 from simdash.plots.view import CHANNELS, View
@@ -80,8 +81,8 @@ class Choices:
     table: TableView = field(default_factory=TableView)
     tab: str = "plot"
     questions: Questions = field(default_factory=Questions)
-    #: The views that the report is to include.
-    pinned: tuple[View, ...] = ()
+    #: The plots and tables of the paper, with which the report starts too.
+    pinned: tuple[Pin, ...] = ()
     shows_code: bool = False
     #: Whether these were made for other data, or for an earlier state of the same, and may not fit.
     is_restored: bool = False

@@ -81,11 +81,7 @@ def load(
     reading = {"table": table, "encoding": encoding, "decimal": decimal}
     steps = {"split": split, "join": join, "derive": derive, "keep": keep}
     keywords = roles | reading | steps | {"layout": layout, "guess": guess, "columns": columns}
-    given = replace(Source.given(source), asks_for_table=True)
-    choices = Choices(given) if settings is None else given_saved(settings).on(given)
-    state = advance(choices.stating(keywords), is_for_page=False)
-    if checked_flag("strict", strict) and state.doubts:
-        raise open_questions(state)[0]
+    state = loaded_state(source, settings, keywords, strict)
     summary = summary_of(state)
     asked = [f"Open question: {doubt.sentence} {_HOW_TO_ANSWER}" for doubt in state.doubts]
     known = set(summary._results.own_notes)
@@ -95,6 +91,18 @@ def load(
         if sentence != NO_TRUTH:  # asking for the bias says so, and many studies need none
             warnings.warn(sentence, SimdashWarning, stacklevel=2)
     return summary
+
+
+def loaded_state(source: Any, settings: Any, keywords: dict[str, Any], strict: bool) -> State:
+    """The state in which `load` ends, which has results."""
+    given = replace(Source.given(source), asks_for_table=True)
+    choices = Choices(given) if settings is None else given_saved(settings).on(given)
+    state = advance(choices.stating(keywords), is_for_page=False)
+    if checked_flag("strict", strict) and state.doubts:
+        raise open_questions(state)[0]
+    if state.results is None:
+        raise open_questions(state)[0] if state.may_answer_problem else SimdashError(state.problem)
+    return state
 
 
 def summary_of(state: State) -> Summary:

@@ -155,18 +155,18 @@ def _style(state: State, _: list[State]) -> State:
             gone.append(what)
 
     style = fitted_style(state.choices.style, results.all_cells, results.criteria, note)
-    return replace(state, results=results.styled(style), gone=tuple(gone))
+    return replace(state, results=results.styled(style), gone=tuple(gone), gone_from_reading=state.gone)
 
 
 def _fit_view(state: State, _: list[State]) -> State:
     choices, results = state.choices, state.results
     assert results is not None
     gone: list[str] = []
-    view, *pinned = (fit_view(each, results, gone) for each in (choices.view, *choices.pinned))
+    view = fit_view(choices.view, results, gone)  # a pin is never fitted, as it would then show something else
     if not choices.is_restored:  # that a column without a role has no place in the plot is no news, but a filter is
         gone.clear()
         fit_view(View(where=choices.view.where), results, gone)
-    fitted = replace(choices, view=view, pinned=tuple(pinned), table=fit_table(choices.table, results))
+    fitted = replace(choices, view=view, table=fit_table(choices.table, results, view))
     return replace(state, choices=fitted, gone=(*state.gone, *gone))
 
 

@@ -19,4 +19,5 @@ def report_of(state: State, keys: list[str] | None = None, title: str | None = N
     )
     title = title or ("" if choices.source.kind == "example" else "Simulation results: ") + choices.source.title
     of_steps = [sentence for report in state.prepared.reports for sentence in report.warnings]
-    return report_bytes(results, keys, choices.pinned, title, settings, [*state.loaded.notes, *of_steps], state.request)
+    views = [pin.view for pin in choices.pinned if pin.table is None and not pin.problem(results)]
+    return report_bytes(results, keys, views, title, settings, [*state.loaded.notes, *of_steps], state.request)

@@ -12,6 +12,7 @@ from simdash.analysis.families import ADJUSTMENTS
 from simdash.engine.settings import checked_choice
 from simdash.engine.targets import POWER, TYPE_I_ERROR
 from simdash.errors import SimdashError
+from simdash.export.pins import Pin, named
 from simdash.export.table_view import TableView
 from simdash.guessing.draft import Answer
 from simdash.plots.kinds import KINDS
@@ -66,7 +67,7 @@ def as_json(choices: Choices, compact: bool = False) -> str:
         or stated.keywords.get("converged_value") == NO_MESSAGE
         or choices.questions.keywords().keys() & {"focus", "benchmarks"}
         or any(target in (TYPE_I_ERROR, POWER) for target in dict(stated.keywords.get("targets") or {}).values())
-        or any("common" in view.keywords() for view in (choices.view, *choices.pinned))
+        or any("common" in view.keywords() for view in (choices.view, *(pin.view for pin in choices.pinned)))
         or _has_style(choices)
     )
     is_whole = not (stated.guess or stated.uses or choices.answers or has_newest_options)
@@ -81,7 +82,9 @@ def as_json(choices: Choices, compact: bool = False) -> str:
         "table": choices.table.keywords(),
         "tab": choices.tab,
         "questions": choices.questions.keywords(),
-        "pinned": [_view_as_json(view) for view in choices.pinned],
+        "pinned": [
+            _view_as_json(pin.view) | ({"pin": pin.keywords()} if pin.keywords() else {}) for pin in choices.pinned
+        ],
     }
     # The first release can open a view that needs nothing newer, and must refuse one whose steps it would skip.
     is_newer = (
@@ -93,11 +96,13 @@ def as_json(choices: Choices, compact: bool = False) -> str:
 
 
 def _has_style(choices: Choices) -> bool:
-    """Whether it has a style, or an option of a figure or a table that came with styles.
+    """Whether it has a style, a pin with a name, or an option of a figure or a table that came with styles.
 
     The order of the colours alone does not count, since an earlier release may pass over it.
     """
-    views = (choices.view, *choices.pinned)
+    if any(pin.keywords() for pin in choices.pinned):
+        return True
+    views = (choices.view, *(pin.view for pin in choices.pinned))
     has_options = any(view.needs_styles for view in views) or choices.table.keywords().keys() - _TABLE_OF_VERSION_1
     return bool(has_options) or replace(choices.style, color_order=()) != Style()
 
@@ -219,8 +224,9 @@ def _parts(saved: dict[str, Any]) -> dict[str, Any]:
         checked_choice("reading option", name, READING): str(value) for name, value in saved.get("reading", {}).items()
     }
     limits.ENTRIES.check_count(len(saved.get("pinned", [])), "The list of pinned views")
-    views = [View.of(**view) for view in (saved.get("view", {}), *saved.get("pinned", []))]
-    for view in views:
+    pins, shown = tuple(map(_pin, saved.get("pinned", []))), View.of(**saved.get("view", {}))
+    named(pins)
+    for view in (shown, *(pin.view for pin in pins)):
         checked_choice("kind of plot", view.kind, KINDS)
     return {
         "reading": reading,
@@ -228,12 +234,17 @@ def _parts(saved: dict[str, Any]) -> dict[str, Any]:
         **(_from_statements(saved) if saved["version"] >= _FIRST_WITH_STATEMENTS else _from_whole_reading(saved)),
         "familywise": saved.get("familywise") and checked_choice("adjustment", saved["familywise"], ADJUSTMENTS),
         "style": Style.from_saved(saved.get("style", {})),
-        "view": views[0],
+        "view": shown,
         "table": TableView.of(**saved.get("table", {})),
         "tab": checked_choice("tab", saved.get("tab", "plot"), TABS),
         "questions": Questions.of(**saved.get("questions", {})),
-        "pinned": tuple(views[1:]),
+        "pinned": pins,
     }
+
+
+def _pin(saved: dict[str, Any]) -> Pin:
+    view = View.of(**{name: given for name, given in saved.items() if name != "pin"})
+    return Pin.of(view, **saved.get("pin", {}))
 
 
 def _from_whole_reading(saved: dict[str, Any]) -> dict[str, Any]:

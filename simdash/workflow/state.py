@@ -65,6 +65,8 @@ class State:
     #: What the choices name and the data lack, and the sentence on that while it is news.
     gone: tuple[str, ...] = ()
     gone_notice: str = ""
+    #: Of those, what the reading of the file named.
+    gone_from_reading: tuple[str, ...] = ()
     study: Results | None = None
     #: The study, or its families of tests.
     results: Results | None = None

@@ -56,7 +56,7 @@ def test_settings_reopen_the_view_with_its_names_and_pins(is_file, tmp_path):
     again = User(simdash.explore(DATA, settings=path if is_file else settings)).unfold()
     assert again.state.view == user.state.view
     assert again.state.view.names == (("method", "Approach"),)
-    assert [view.criteria for view in again.state.choices.pinned] == [("coverage",)]
+    assert [pin.view.criteria for pin in again.state.choices.pinned] == [("coverage",)]
     assert again.dashboard.settings == settings
 
 

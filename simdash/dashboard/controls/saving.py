@@ -12,6 +12,7 @@ from simdash.dashboard.fields import FULL, Entry, Pick, Text, Toggle, button, nu
 from simdash.dashboard.session import Session
 from simdash.dashboard.uploader import Uploader
 from simdash.errors import SimdashError
+from simdash.export.pins import Pin
 from simdash.plots.drawing import draw
 from simdash.workflow.reporting import report_of
 from simdash.workflow.saved_views import as_json
@@ -100,4 +101,4 @@ class SavingSection(ViewSection):
 
     def _pin(self) -> None:
         if (view := self.session.state.view) and not self.session.state.problem:
-            self.session.edit(lambda choices: replace(choices, pinned=tuple(dict.fromkeys([*choices.pinned, view]))))
+            self.session.edit(lambda choices: replace(choices, pinned=tuple(dict.fromkeys([*choices.pinned, Pin(view)]))))

@@ -13,6 +13,7 @@ import holoviews.plotting.bokeh
 import numpy as np
 import pandas as pd
 import param
+from bokeh.core.properties import value
 from hvplot import hvPlot
 
 from simdash.engine.cells import Cells
@@ -166,6 +167,7 @@ class _Elements:
         kind = {"boxes": hv.Rectangles, "segments": hv.Segments, "texts": hv.Labels}[layer]
         kdims = [self._x, self._y] if layer == "texts" else list(places)
         font = bokeh_look.inner_font(self._panel.lettering) if layer == "texts" else {}
+        font = {name: value(each) if name == "text_font" else each for name, each in font.items()}  # else a column
         return _styled(kind(places | looks, kdims, list(looks), group=GROUP), **font)
 
     def _tidy(self, places: Columns, parts: list[Columns], looks: Columns) -> pd.DataFrame:
