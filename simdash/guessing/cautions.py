@@ -8,6 +8,7 @@ from simdash.guessing.contradictions import LOG, against_mcse, contradiction
 from simdash.guessing.decisions import layout
 from simdash.guessing.draft import QUANTITIES_TESTED, Draft, Weight
 from simdash.guessing.profile.table import without
+from simdash.guessing.reruns import on_reruns
 from simdash.roles import RESULT_ROLES
 
 #: Two methods under two settings are the fewest labels that can show a crossing.
@@ -20,7 +21,12 @@ def cautions_on(draft: Draft, has_all_rows: bool = True) -> list[str]:
     if has_all_rows and not any(doubt.weight == Weight.LAYOUT for doubt in draft.doubts):
         signs = layout.against_summary(draft) if draft.reading.is_summary else layout.against_replicates(draft)
         found += [sign.sentence for sign in signs if sign.weight > layout.GROUNDS]
-    return [*(f"Check the reading. {sentence}" for sentence in found), *_pooled(draft), *_packed(draft)]
+    return [
+        *(f"Check the reading. {sentence}" for sentence in found),
+        *on_reruns(draft),
+        *_pooled(draft),
+        *_packed(draft),
+    ]
 
 
 def _against_results(draft: Draft) -> Iterator[str]:

@@ -25,6 +25,8 @@ from simdash.reading.job_logs import Text, logs_among, may_be_log
 from simdash.reading.partitions import is_setting, partition_keys, with_settings
 from simdash.reading.runs.folder import gather_runs, load_run
 from simdash.reading.runs.manifest import Manifest
+from simdash.reading.runs.provenance import mark, provenance_of
+from simdash.reading.runs.together import notes_on_runs
 from simdash.reading.sources import ARRAYS, File, extension, files_of
 from simdash.reading.stacking import stack
 from simdash.reading.table_cleanup import clean, exact_levels
@@ -46,6 +48,7 @@ def read(
     Args:
         source: A path, a folder, a pattern such as "runs/*.csv", a list of these, an open file, or a pandas,
             Polars or Arrow table. Several files are stacked, and column `source_file` tells them apart.
+            A list may also hold pandas tables.
             A folder that `simulate` wrote, or is writing, gives the table that `simulate` returns.
         table: The R object, sheet, JSON key or file to read, where there are several tables. By default it is
             the one that reads as results.
@@ -99,8 +102,8 @@ def load(
     if (frame := _in_memory(source)) is not None:
         if table is not None:
             raise SimdashError(f"This is one table already, so {table!r} cannot be chosen from it.")
-        data = exact_levels(clean(frame, notes, decimal))
-        return Loaded(data, (*notes, *text_notes(data)))
+        loaded = _load_frame(frame, decimal)
+        return replace(loaded, notes=(*loaded.notes, *text_notes(loaded.data)))
 
     files = gather_runs(files_of(source, notes), notes)
     is_alone = len(files) == 1 and (table, encoding, decimal) == (None, None, None)
@@ -182,10 +185,13 @@ def _gathered(parts: Mapping[str, Loaded], notes: list[str], *, is_named: bool) 
     """One table. `is_named` gives it a column for each row's file."""
     notes += _gathered_notes(parts, several=is_named)
     first = next(iter(parts.values()))
-    if not is_named and first.seed is not None:  # a run is typed already, and reads as `simulate` returned it
+    if not is_named and first.run is not None:  # a run is typed already, and reads as `simulate` returned it
         return replace(first, notes=tuple(notes))
-    notes += _shared_seeds(parts)
+    notes += notes_on_runs({name: part.run for name, part in parts.items() if part.run})
     data = exact_levels(stack({name: part.data for name, part in parts.items()}) if is_named else first.data)
+    runs = [provenance_of(part.data) for part in parts.values()]
+    if all(runs):
+        mark(data, (run for own in runs for run in own))
     if is_named:
         notes += text_notes(data.iloc[:, :-1], files=data.iloc[:, -1])
     else:
@@ -220,6 +226,9 @@ def _load_files(files: list[File], options: Options, progress: Progress | None, 
         file = waiting.popleft()
         alone = not (waiting or parts or failures)
         try:
+            if file.table is not None:
+                parts[file.name] = _load_frame(file.table, options.decimal)
+                continue
             content, own = _content(file, options)
             if file.parts is not None:
                 parts[file.name] = _load_run(content, file.parts, options, progress if alone else None)
@@ -297,24 +306,20 @@ def _raise_failures(failures: Mapping[str, SimdashError]) -> None:
         raise SimdashError(f"Cannot read {name}. {first}{more if others else ''}") from first.__cause__
 
 
+def _load_frame(frame: pd.DataFrame, decimal: str | None) -> Loaded:
+    notes: list[str] = []
+    data = exact_levels(clean(frame, notes, decimal))
+    if runs := provenance_of(frame):
+        mark(data, runs)
+    return Loaded(data, tuple(notes))
+
+
 def _load_run(content: bytes | str, chunks: tuple[File, ...], options: Options, progress: Progress | None) -> Loaded:
     if options.table is not None:
         raise SimdashError(f"A run is one table, so {options.table!r} cannot be chosen from it.")
     manifest = Manifest.parse(content)
     data, notes = load_run(manifest, chunks, options.budget, progress)
-    return Loaded(data, tuple(notes), seed=manifest.seed)
-
-
-def _shared_seeds(parts: Mapping[str, Loaded]) -> list[str]:
-    runs = defaultdict(list)
-    for name, part in parts.items():
-        runs[part.seed].append(name)
-    return [
-        f"The runs {listed(same)} have the same seed. If they have a scenario in common, its replicates count "
-        "more than once and the Monte Carlo errors are too small."
-        for seed, same in runs.items()
-        if seed is not None and len(same) > 1
-    ]
+    return Loaded(data, tuple(notes), run=manifest)
 
 
 def _content(file: File, options: Options) -> tuple[bytes, Options]:

@@ -9,6 +9,7 @@ from itertools import takewhile
 from pathlib import Path, PurePath
 from typing import Any
 
+import pandas as pd
 from natsort import natsorted
 
 from simdash import limits
@@ -47,6 +48,7 @@ class File:
     path: Path | None = None
     parts: "tuple[File, ...] | None" = None  # the chunks, if this is the manifest of a run
     uploaded: bytes | None = None  # the content, if it is in memory already
+    table: pd.DataFrame | None = None  # in place of any content, for a data frame among the files
 
 
 def extension(name: str) -> str:
@@ -94,6 +96,8 @@ def files_of(source: Any, notes: list[str]) -> list[File]:
     for item in items:
         if isinstance(item, Upload):
             parts.append(File(item.name, partial(_itself, item.content), uploaded=item.content))
+        elif isinstance(item, pd.DataFrame):
+            parts.append(File("data frame", bytes, table=item))
         elif isinstance(item, str | os.PathLike):
             parts += _paths_of(os.fspath(item), notes)
         elif hasattr(item, "read"):

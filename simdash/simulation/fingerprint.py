@@ -3,8 +3,9 @@
 import dis
 import hashlib
 import inspect
+import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -19,12 +20,32 @@ from simdash.simulation.trials import GENERATORS, outside_generator
 _STANDARD = Path(sysconfig.get_path("stdlib"))
 
 
-def fingerprint(trial: Any) -> str:
-    """Comments, layout and line numbers do not count. Refuses a trial that reaches a generator of its own."""
+def fingerprint(trial: Any, reached: dict[int, Any] | None = None) -> str:
+    """Comments, layout and line numbers do not count. Refuses a trial that reaches a generator of its own.
+
+    `reached` is filled with all that the trial refers to, by identity.
+    """
     mark = hashlib.sha256()
-    for part in _parts(trial, "the trial", {}):
+    for part in _parts(trial, "the trial", {} if reached is None else reached):
         mark.update(part.encode(errors="backslashreplace") + b"\0")
     return mark.hexdigest()[:16]
+
+
+def packages_of(reached: Iterable[Any]) -> set[str]:
+    """The packages that these things come from, and those that the user's functions among them import."""
+    modules: list[Any] = []
+    special = vars(sys.modules.get("scipy.special", np))
+    for value in reached:
+        if isinstance(value, ModuleType):
+            modules.append(value.__name__)
+        elif isinstance(value, np.ufunc):  # which does not know its module
+            modules.append("scipy" if value.__name__ in special and value.__name__ not in vars(np) else "numpy")
+        else:
+            is_named = isinstance(value, type) or inspect.isroutine(value)
+            modules.append(getattr(value if is_named else type(value), "__module__", None))
+        if isinstance(value, FunctionType) and _is_own_file(value.__code__.co_filename):
+            modules += [name for step, name in _steps(value.__code__) if step == "IMPORT_NAME"]
+    return {name.partition(".")[0] for name in modules if isinstance(name, str)}
 
 
 def _parts(value: Any, name: str, seen: dict[int, Any]) -> Iterator[str]:

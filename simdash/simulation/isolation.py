@@ -21,6 +21,7 @@ import numpy as np
 
 from simdash.errors import SimdashError
 from simdash.simulation.processes import prepare_worker
+from simdash.simulation.software import Software, loaded_here
 from simdash.simulation.trials import Batch, Outcome, Stretch, load_trial, run_trials, stretches_of
 
 #: How the error of a trial begins that ended its process.
@@ -47,7 +48,7 @@ def run_isolated_chunk(pickled_trial: bytes, seed: int, chunk: Sequence[Stretch]
                     raise SimdashError(f"A worker ended with {lost.cause} before it could run a trial.") from None
                 outcomes[lost.place] = lost.outcome()
             has_crashed.add(lost.place)
-    return Batch.of(chunk, [outcomes[place] for place in range(len(trials))], child.used_global_state)
+    return Batch.of(chunk, [outcomes[place] for place in range(len(trials))], child.used_global_state, child.software)
 
 
 class _Lost(Exception):
@@ -72,6 +73,7 @@ class _Child:
         self._running = self._context.RawValue("q", _NO_TRIAL)
         self._process: Any = None
         self.used_global_state = False
+        self.software: Software | None = None
 
     def run(
         self, seed: int, places: list[int], trials: list[Stretch], timeout: float | None, outcomes: dict[int, Outcome]
@@ -99,7 +101,7 @@ class _Child:
     def _receive(self, outcomes: dict[int, Outcome]) -> bool:
         """False if the pipe has closed."""
         try:
-            finished, used_global_state = self._pipe.recv()
+            finished, used_global_state, self.software = self._pipe.recv()
         except (EOFError, OSError):
             return False
         outcomes.update(finished)
@@ -167,7 +169,7 @@ def _run_and_send(
     pipe: Connection, running: Any, pickled_trial: bytes, seed: int, places: list[int], trials: list[Stretch]
 ) -> None:
     """In the child: run the trials, keep `running` at the one under way, and send outcomes at each pulse."""
-    trial = load_trial(pickled_trial)
+    trial, before = load_trial(pickled_trial), loaded_here()
     unsent: dict[int, Outcome] = {}
     done, last_sent = 0, time.monotonic()
 
@@ -178,11 +180,11 @@ def _run_and_send(
         is_last = done == len(places)
         if not is_last and time.monotonic() - last_sent > _PULSE_SECONDS:
             running.value = _NO_TRIAL
-            pipe.send((unsent, False))
+            pipe.send((unsent, False, Software.since(before)))
             unsent.clear()
             last_sent = time.monotonic()
         running.value = _NO_TRIAL if is_last else places[done]
 
     running.value = places[0]
     used_global_state = run_trials(trial, seed, trials, report)
-    pipe.send((unsent, used_global_state))
+    pipe.send((unsent, used_global_state, Software.since(before)))

@@ -16,8 +16,9 @@ from simdash.reading.runs.manifest import ERROR, REPLICATE, WARNING
 from simdash.simulation.backends import backend_for
 from simdash.simulation.design import Design, Levels, checked_levels, scenario_key, scenarios_of
 from simdash.simulation.execution import Execution, rerun_call
-from simdash.simulation.fingerprint import fingerprint
+from simdash.simulation.fingerprint import fingerprint, packages_of
 from simdash.simulation.replicate_counts import replicate_counts
+from simdash.simulation.software import differences
 from simdash.simulation.store import opened
 from simdash.simulation.trial_environment import one_thread
 from simdash.simulation.trials import Trial, rows_of, streams
@@ -66,7 +67,8 @@ def simulate(
     seed, scenarios = checked_count("seed", seed, 0), scenarios_of(design)
     first = next(iter(scenarios.values()))
     _check_call(trial, first)
-    mark = fingerprint(trial)
+    reached: dict[int, Any] = {}
+    mark = fingerprint(trial, reached)
     timeout = None if timeout is None else checked_number("timeout", timeout, 0)
     if checked_flag("retry", retry) and out is None:
         raise SimdashError("retry=True runs the failed replicates of a run folder again. Give that folder as out=.")
@@ -89,6 +91,8 @@ def simulate(
             )
         _warn(notes)  # before the work, while there is time to stop it
         store.expect(scenarios, counts)
+        store.packages = packages_of(reached.values())
+        known = differences(store.manifest.software)
         execution = Execution(backend, store, mark)
         try:
             if failed:
@@ -102,6 +106,11 @@ def simulate(
         data = store.table(counts)
 
     notes = _how_it_went(data, list(first), seed)
+    if changed := [each for each in differences(store.manifest.software) if each not in known]:
+        notes.append(
+            f"The trials ran under different versions: {'; '.join(changed)}. All are recorded, and all rows are kept. "
+            "If the versions affect the results, run the study into a new folder."
+        )
     if execution.used_global_state:
         notes.append(
             "The trial drew from a global generator (np.random or random), so the seed does not fix its results. "

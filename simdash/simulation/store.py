@@ -31,6 +31,8 @@ class Store:
     def __init__(self, manifest: Manifest) -> None:
         self.manifest = manifest
         self.done: list[Span] = []
+        #: The packages that the trial's code refers to.
+        self.packages: set[str] = set()
         self._chunks: list[pa.Table] = []
 
     def highest_replicates(self) -> dict[str, int]:
@@ -50,6 +52,7 @@ class Store:
     def add(self, batches: Sequence[Batch], fingerprint: str) -> None:
         """Keep these finished trials as one chunk, and note the version of the trial function that made them."""
         chunk = tabulate(batches, self.manifest)
+        self._note_software(batches)
         if fingerprint not in self.manifest.trials:
             self.manifest.trials.append(fingerprint)
         self._keep(chunk)
@@ -68,6 +71,18 @@ class Store:
 
     def finish(self) -> None:
         """Save what is still unsaved when the run ends. In memory there is nothing to save."""
+
+    def _note_software(self, batches: Sequence[Batch]) -> None:
+        records = self.manifest.software
+        for versions in (batch.software.versions(self.packages) for batch in batches if batch.software):
+            if self.done and not records:
+                records.append({})
+            # A package that only some trials import makes no new record.
+            agreeing = (each for each in records if each and each | versions == versions | each)
+            if (record := next(agreeing, None)) is None:
+                records.append(versions)
+            else:
+                record.update(versions)
 
     def _keep(self, chunk: pa.Table) -> None:
         self._chunks.append(chunk)
@@ -96,6 +111,7 @@ class FolderStore(Store):
 
     def replace(self, batches: Sequence[Batch], fingerprint: str) -> None:
         new = tabulate(batches, self.manifest)
+        self._note_software(batches)
         by_chunk: dict[Path, set[TrialKey]] = {}
         for stretch, outcomes in (each for batch in batches for each in batch.stretches):
             for replicate, outcome in enumerate(outcomes, stretch.first):

@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simdash.errors import SimdashError
+from simdash.simulation.software import Software, loaded_here
 from simdash.simulation.trial_environment import trial_environment
 
 Trial = Callable[..., Any]
@@ -60,14 +61,22 @@ class Batch:
     stretches: list[tuple[Stretch, list[Outcome]]] = field(default_factory=list)
     first_traceback: str | None = None
     used_global_state: bool = False
+    #: None if no trial came to an end.
+    software: Software | None = None
 
     @classmethod
-    def of(cls, chunk: Sequence[Stretch], outcomes: Sequence[Outcome], used_global_state: bool = False) -> "Batch":
+    def of(
+        cls,
+        chunk: Sequence[Stretch],
+        outcomes: Sequence[Outcome],
+        used_global_state: bool = False,
+        software: Software | None = None,
+    ) -> "Batch":
         """From the outcomes of all the chunk's trials, in order."""
         remaining = iter(outcomes)
         stretches = [(stretch, list(islice(remaining, stretch.trials))) for stretch in chunk]
         failures = (outcome.traceback or outcome.error for outcome in outcomes if outcome.error)
-        return cls(stretches, next(failures, None), used_global_state)
+        return cls(stretches, next(failures, None), used_global_state, software)
 
     def outcomes(self) -> list[Outcome]:
         """Those of all its stretches in one list, in order."""
@@ -94,8 +103,9 @@ def streams(seed: int, scenario: str) -> Callable[[int], np.random.Generator]:
 def run_chunk(trial: Trial, seed: int, chunk: Sequence[Stretch]) -> Batch:
     """Run every trial of a chunk in this process."""
     outcomes: list[Outcome] = []
+    before = loaded_here()
     used_global_state = run_trials(trial, seed, chunk, outcomes.append)
-    return Batch.of(chunk, outcomes, used_global_state)
+    return Batch.of(chunk, outcomes, used_global_state, Software.since(before))
 
 
 def run_trials(trial: Trial, seed: int, chunk: Sequence[Stretch], report: Callable[[Outcome], None]) -> bool:

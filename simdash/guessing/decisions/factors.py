@@ -14,6 +14,7 @@ from simdash.guessing.draft import Answer, Draft, Weight
 from simdash.guessing.profile import splits
 from simdash.guessing.profile.table import FEW_LEVELS, MANY_LEVELS, Keys, Table, remembered, without
 from simdash.reading.runs.manifest import ERROR, REPLICATE, SECONDS, WARNING
+from simdash.reading.runs.together import SEE_CHANGES
 from simdash.roles import UNUSED
 from simdash.roles.reading import Use
 
@@ -152,7 +153,10 @@ def _why_batches_differ(table: Table, name: Hashable, keys: Keys, numbers: Keys,
     if splits.explains_results(table, name, keys, outcome):
         return EXPLAINS_RESULTS
     if "file" in names.words(name) and not _are_numbered_parts(table, name, keys, numbers):
-        return "The files are named as if each held a scenario or a method."
+        may_be_rerun = table.levels(name) == 2 and not table.is_determined(name, keys)
+        return "The files are named as if each held a scenario or a method." + (
+            f" {SEE_CHANGES}" if may_be_rerun else ""
+        )
     return ""
 
 

@@ -17,6 +17,7 @@ from simdash.reading.formats import arrays, binary, workbooks
 from simdash.reading.formats.json_files import is_json, json_tables
 from simdash.reading.formats.r.files import is_r, r_tree
 from simdash.reading.offered_tables import OfferedTable, Tables
+from simdash.reading.runs.manifest import Manifest
 from simdash.reading.shapes.finding_tables import tables_in
 from simdash.reading.sources import NO_PICKLE, PICKLES, extension
 from simdash.reading.text.decoding import to_utf8
@@ -45,7 +46,7 @@ class Loaded:
     notes: tuple[str, ...] = ()
     tables: tuple[str, ...] = ()  # every named table in the file
     table: str | None = None  # the one that was read
-    seed: int | None = None  # if the table is a run of `simulate`
+    run: Manifest | None = None  # if the table is a run of `simulate`
     beside: Mapping[Hashable, Any] = field(default_factory=dict)  # the single values beside the table
     #: If no table was asked for, the others that could well be the results instead, the likeliest first.
     rivals: tuple[str, ...] = ()

@@ -70,7 +70,7 @@ def open_run(folder: str | os.PathLike[str]) -> Run | None:
 def gather_runs(files: Sequence[File], notes: list[str]) -> list[File]:
     """`files`, in which each run folder is one entry: its manifest, with its chunks as parts."""
     folders = defaultdict(list)
-    for file in files:
+    for file in (file for file in files if file.table is None):
         folders[PurePosixPath(file.name).parent].append(file)
     runs: dict[PurePosixPath, File] = {}
     taken: set[str] = set()

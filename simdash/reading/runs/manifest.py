@@ -68,6 +68,9 @@ class Manifest:
     trials: list[str] = field(default_factory=list)
     #: The fingerprints of versions whose failed replicates a corrected one has run again. The first release skips this.
     corrected: list[str] = field(default_factory=list)
+    #: Each set of versions of Python and the packages under which trials ran. An empty one stands for the rows of a
+    #: release that recorded none, and those releases skip this.
+    software: list[dict[str, str]] = field(default_factory=list)
 
     @classmethod
     def parse(cls, content: bytes | str) -> "Manifest":
@@ -87,6 +90,7 @@ class Manifest:
                 {name: Column(**entry) for name, entry in stored["columns"].items()},
                 list(stored["trials"]),
                 list(stored.get("corrected", [])),
+                [{name: str(each[name]) for name in each} for each in stored.get("software", [])],
             )
             for name in manifest.factors:
                 manifest.factor_kind(name)

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from simdash.common.pandas_versions import in_pandas
 from simdash.errors import SimdashError
 from simdash.reading.runs.manifest import ERROR, KINDS, MANIFEST, REPLICATE, SPANS, Manifest
+from simdash.reading.runs.provenance import Provenance, mark
 
 ARROW_TYPES = {
     "empty": pa.float64(),
@@ -86,6 +87,7 @@ def run_table(manifest: Manifest, chunks: Sequence[pa.Table], counts: Mapping[st
     data[REPLICATE] = data[REPLICATE].astype(np.int64)
     for place, name in enumerate(manifest.factors):
         data.insert(place, name, _levels(manifest, name).take(scenario))
+    mark(data, [Provenance(manifest.seed, manifest.software)])
     return data
 
 
