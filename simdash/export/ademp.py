@@ -250,6 +250,8 @@ def _in_the_formulas(results: Results, keys: list[str]) -> Iterator[str]:
     study, criteria = results.origin, [results.criteria[key] for key in keys]
     settings = study.settings
     assert settings is not None
+    if isinstance(study, Families):
+        yield "One analysis is a whole family of tests, and it failed if any of them did."
     if settings.has("limits") and any({"interval", "width"} & set(each.needs) for each in criteria):
         levels = listed((f"{100 * level:g}%" for level in np.unique(study.levels())), last="or")
         yield f"The nominal level of the intervals was {levels}."
@@ -270,7 +272,11 @@ def _averaging(results: Results, keys: list[str]) -> Iterator[str]:
     yield f"The reported values were {results.phrase}, with equal weights."
     if squares := [results.criteria[key].label for key in keys if results.criteria[key].averages_as_square]:
         yield f"For {listed(squares, most=len(squares))}, the squares were averaged and the root was taken."
-    yield results.on_draws or "The MCSE of an average of J independent scenarios is √(Σ MCSE²) / J."
+    if results.origin.settings and set(results.averaged) & set(results.parent.cells.estimand):
+        yield "The estimands of a replicate share its data, which the MCSEs of the averages allow for."
+    elif results.averaged and not results.on_draws:
+        yield "The MCSE of a mean over J independent scenarios is √(Σ MCSE²) / J."
+    yield results.on_draws
     yield from dict.fromkeys(remark for key in keys for remark in results.remarks(key))
 
 

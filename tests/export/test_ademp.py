@@ -100,7 +100,9 @@ def test_clusters_and_the_bootstrap_change_the_mcses(data):
 def test_an_average_still_describes_the_whole_design(data):
     text = summary(data).aggregate("tau").ademp("rmse")
     assert "a full grid of n and tau" in text and "averaged over tau (2 scenarios each)" in text
-    assert "For RMSE, the squares were averaged" in text
+    assert "For RMSE, the squares were averaged" in text and "independent scenarios" in text
+    text = summary(data, estimand="tau", by="n").aggregate("tau").ademp("rmse")
+    assert "estimands of a replicate share its data" in text and "independent" not in text
 
 
 def test_families_and_finished_tables_claim_no_true_value(data):
