@@ -11,6 +11,7 @@ from scipy.linalg import lapack, solve_triangular
 
 from simdash.analysis.model_terms import Term, defined_cells, joins_scenarios, model_terms
 from simdash.common import progress
+from simdash.engine.cells import Cells
 from simdash.engine.design import Design
 from simdash.engine.groups import Ints
 from simdash.engine.results import Results
@@ -79,7 +80,7 @@ def anova(results: Results, key: str, order: int) -> Anova:
     residual = max(total - whole, 0) if rank < len(y) else 0.0
 
     table = pd.DataFrame(
-        [(_label(term), df, sum_sq) for term, df, sum_sq in rows] + [(RESIDUAL, len(y) - rank, residual)]
+        [(_label(cells, term), df, sum_sq) for term, df, sum_sq in rows] + [(RESIDUAL, len(y) - rank, residual)]
     )
     table.columns = ["term", "df", "sum_sq"]
     table["eta_sq"] = table["sum_sq"] / total
@@ -87,7 +88,7 @@ def anova(results: Results, key: str, order: int) -> Anova:
     table["partial_eta_sq"] = (table["sum_sq"] / (table["sum_sq"] + residual)).where(is_estimable)
     if rank == len(y):
         notes.append("The model fits every cell exactly, so there is no residual and no partial η². Lower the order.")
-    if confounded := [_label(term) for term, df, _ in rows if not df]:
+    if confounded := [_label(cells, term) for term, df, _ in rows if not df]:
         notes.append(f"This design cannot tell {', '.join(confounded)} from the other terms.")
     if abs(table["eta_sq"].sum() - 1) > 1e-6:
         notes.append("The design is unbalanced, so the shares do not add up to 1.")
@@ -108,5 +109,5 @@ def _noise(results: Results, key: str, kept: Ints) -> float:
     return float(mcse @ mcse - of_sum**2 / len(kept))
 
 
-def _label(term: Term) -> str:
-    return " × ".join(map(str, term))
+def _label(cells: Cells, term: Term) -> str:
+    return " × ".join(cells.titles(term))

@@ -243,7 +243,7 @@ class Average(Derived):
         factors: list[Hashable] = cells.varying(cells.by)
         if self._common.differ(counts, factors):
             named = [name for name in factors if self._common.differ(counts, [name])] or factors
-            titles = listed((cells[name].shown_name for name in named), last="or")
+            titles = listed(cells.titles(named), last="or")
             yield f"The {noun} at different levels of {titles} rest on different scenarios, and are not comparable."
 
 

@@ -9,10 +9,11 @@ import pandas as pd
 from simdash.analysis.absent_rows import absent_share
 from simdash.analysis.margins import OF_FAILURES, margins
 from simdash.analysis.missing_rules import sensitivity
+from simdash.analysis.number_texts import value_in_brief, value_with_mcse
 from simdash.analysis.off_target import Verdict, judge_targets
 from simdash.analysis.repeated_replicates import DOUBTFUL, REPEATED
 from simdash.analysis.suspect_replicates import FAR_OUT_IQRS, LEAST_FOR_LEVERAGE, screen
-from simdash.common.rounding import decimals_for, with_mcse
+from simdash.common.rounding import decimals_for
 from simdash.common.wording import counted, listed, span
 from simdash.engine.design import FULL
 from simdash.engine.groups import Floats, Mask
@@ -105,6 +106,7 @@ def checks_table(results: Results) -> pd.DataFrame:
     table = pd.DataFrame(
         {name: [getattr(each, name) for each in found] for name in ("check", "severity", "message", "cells")}
     )
+    table["message"] = table["message"].map(results.style.maths.as_text)
     places = results.cells.frame(reserved=table.columns).astype(object)
     places = places.reindex([-1 if each.cell is None else each.cell for each in found])
     return pd.concat([table, places.reset_index(drop=True)], axis=1)
@@ -131,7 +133,7 @@ class _Checker:
         """A finding per method and estimand. `say` is given its cells, the worst, and their number in words."""
         cells = self.cells
         names = [*cells.method, *cells.estimand]
-        group, _ = cells.combinations(names)
+        group, _ = cells.in_shown_order(names)
         if len(np.unique(group[affected])) > _MOST_GROUPS:
             names, group = [], np.zeros_like(group)
         for number in np.unique(group[affected]):
@@ -205,11 +207,9 @@ class _Checker:
         def say(own: Mask, worst: int, extent: str) -> str:
             labels = [self.results.criteria[key].label for key, changed in changes.items() if changed[own].any()]
             key = next(key for key, changed in changes.items() if changed[worst])
-            values = listed(f"{each.value[worst]:.3g} ({rule})" for rule, each in compared.scores[key].items())
-            return (
-                f"the rule for failures changes {listed(labels)} in {extent}: {self.results.criteria[key].label} "
-                f"is {values}"
-            )
+            criterion, by_rule = self.results.criteria[key], compared.scores[key].items()
+            values = listed(f"{value_in_brief(criterion, each.value[worst])} ({rule})" for rule, each in by_rule)
+            return f"the rule for failures changes {listed(labels)} in {extent}: {criterion.label} is {values}"
 
         yield from self._grouped("missing_rule", "warning", count > 0, count, say)
         if not count.any():
@@ -226,7 +226,7 @@ class _Checker:
             )
             yield CheckResult("missing_cells", "warning", message, first, int(short.sum()))
         if design.kind != FULL or design.of_some_methods:
-            yield CheckResult("missing_cells", "info", f"The design has {design}")
+            yield CheckResult("missing_cells", "info", f"The design has {design.description}")
         elif not design.absent:
             yield CheckResult("missing_cells", "ok", "Every method ran in every combination of the factors.")
         if self.results.settings and self.results.draws is Draws.UNTESTED:
@@ -262,9 +262,16 @@ class _Checker:
         for base, (check, label, needs) in _TARGETS.items():
             own = [test for test in tests if test.key.partition("@")[0] == base and test.tested.any()]
             if not own:
-                yield _skipped(check, f"{label} off target", f"it needs {needs}, with MCSEs")
+                name = self._called(base, label)
+                yield _skipped(check, f"{name} off target", f"it needs {needs}, with MCSEs")
             for test in own:
-                yield from self._off_target(check, label, test)
+                yield from self._off_target(check, self._called(test.key, label), test)
+
+    def _called(self, key: str, usual: str) -> str:
+        """The user's name for a criterion, even one that these results lack. A test is checked under the null."""
+        own, names = self.results.criteria.get(key), dict(self.results.style.names)
+        name = own.label if own and own.is_renamed else key not in self.cells.factors and names.get(key)
+        return f"{name}{' under the null' if key.startswith('rejection_rate') else ''}" if name else usual
 
     def _off_target(self, check: str, label: str, test: Verdict) -> Iterator[CheckResult]:
         """A warning for each method that misses the criterion's target, or else one "ok"."""
@@ -276,7 +283,7 @@ class _Checker:
         unless = "" if is_exact else ", unless the estimates are very skewed"
 
         def say(_: Mask, worst: int, extent: str) -> str:
-            value = with_mcse(scores.value[worst], scores.mcse[worst], decimals[worst])
+            value = value_with_mcse(criterion, scores.value[worst], scores.mcse[worst], decimals[worst])
             return f"{label} {misses} {target} by more than Monte Carlo error in {extent}{unless}; the worst is {value}"
 
         with np.errstate(all="ignore"):
@@ -287,7 +294,7 @@ class _Checker:
         is_far = (size >= 1) & ~(side * (scores.value - self.results.targets(test.key)) > 0)
         if is_far.any() and not test.is_off.any():
             worst = int(np.where(is_far, size, 0).argmax())
-            value = with_mcse(scores.value[worst], scores.mcse[worst], decimals[worst])
+            value = value_with_mcse(criterion, scores.value[worst], scores.mcse[worst], decimals[worst])
             message = f"{label} is not shown to miss {target}, but reaches {value}; more replicates would tell."
             yield CheckResult(check, "info", message, worst, int(is_far.sum()))
         elif not test.is_off.any():

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from simdash.common.levels import as_tuple, plain
+from simdash.common.levels import Factor, as_tuple, plain
 from simdash.common.wording import listed
 from simdash.engine.cells import Cells
 from simdash.engine.groups import Floats, Ints, Mask
@@ -73,9 +73,13 @@ def describe_filters(cells: Cells, where: Filters) -> list[str]:
     phrases = []
     for name, levels in where:
         factor = cells[name]
-        codes = sorted({factor.code_of(level) for level in levels})
+        codes = {factor.code_of(level) for level in levels}
         if len(codes) < len(factor):
-            phrases.append(
-                f"{factor.shown_name or name} = {listed((factor.shown_labels[code] for code in codes), last='or')}"
-            )
+            phrases.append(f"{cells.titles([factor.name])[0]} = {levels_in_words(factor, codes)}")
     return phrases
+
+
+def levels_in_words(factor: Factor, codes: Iterable[int]) -> str:
+    """'20 or 50', under the names and in the order in which the levels are shown."""
+    ordered = sorted(codes, key=None if factor.rank is None else factor.rank.__getitem__)
+    return listed((factor.shown_labels[code] for code in ordered), last="or")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simdash.analysis.criterion_order import place_of
 from simdash.analysis.overview.aspects import Aspect, aspects_of
 from simdash.analysis.overview.regions import Regions
 from simdash.analysis.pairs import Pairs, pairs_of
@@ -68,6 +69,7 @@ def matchups(
     aspects = [
         (each.label, each.key, each.hypothesis, each.among) for each in aspects_of(results) if _is_compared(each)
     ]
+    aspects.sort(key=lambda each: place_of(results, each[1]))
     if keys:
         parts = {key: [each for each in aspects if each[1] == key] for key in keys}
         aspects = [
@@ -103,7 +105,8 @@ def where_it_wins(results: Results, matchup: Matchup, verdict: Verdict) -> str:
 
 def matchups_table(results: Results, made: Sequence[Matchup]) -> pd.DataFrame:
     """A row for each scenario and criterion."""
-    columns: dict[str, Any] = {"criterion": [matchup.label for matchup in made for _ in matchup.cells]}
+    as_text = results.style.maths.as_text
+    columns: dict[str, Any] = {"criterion": [as_text(matchup.label) for matchup in made for _ in matchup.cells]}
     for column, field in (("difference", "value"), ("mcse", "mcse"), ("mc_lower", "lower"), ("mc_upper", "upper")):
         columns[column] = np.concatenate([getattr(matchup.difference, field) for matchup in made])
     verdicts = np.concatenate([matchup.verdict for matchup in made])

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import ndtri, stdtr
 
+from simdash.analysis.number_texts import target_text
 from simdash.analysis.off_target import MOST_SHRINKING, binomial_tails, without_skew
 from simdash.analysis.wild_results import wild_results
 from simdash.engine.groups import Floats, Mask
@@ -14,6 +15,7 @@ from simdash.engine.targets import AT_LEAST, AT_MOST
 _OF_ERROR_RATE, OF_SD, OF_FAILURES = 0.5, 0.4, 0.05
 _FIXED = {"model_se_error": 10.0, "variance_ratio": 0.2, "standardized_bias": OF_SD}
 _FIXED |= {"relative_bias": 0.1, "percent_bias": 10.0, "mean_ratio": 0.1}
+_IN_PERCENT = ("model_se_error", "percent_bias")
 #: The chance that a cell on the edge of its margin is shown to be within it.
 FALSE_HOLD_RATE = 0.05
 #: The number of replicates that is advised shows every cell of a faultless method to hold with this chance.
@@ -40,16 +42,15 @@ def margin_words(results: Results, key: str) -> str:
     """The margin as a reader is told it, to follow "within"."""
     criterion, target = results.criteria[key], results.criteria[key].nominal
     if key in _FIXED:
-        return f"±{_FIXED[key]:g}{'%' if '%' in criterion.label or 'percent' in key else ''}" + (
-            f" of {target:g}" if target else ""
-        )
+        return f"±{_FIXED[key]:g}{'%' if key in _IN_PERCENT else ''}" + (f" of {target:g}" if target else "")
     if not _is_share(results, key):
         return f"±{OF_SD:g} SD" + (f" of {target:g}" if target else "")
     if target is None:
         return "half of its nominal error rate"
     margin = float(margins(results, key)[0])
     low, high = max(target - margin, 0), min(target + margin, 1)
-    return f"{0 if criterion.side == AT_MOST else low:.4g} to {1 if criterion.side == AT_LEAST else high:.4g}"
+    ends = (0 if criterion.side == AT_MOST else low, 1 if criterion.side == AT_LEAST else high)
+    return " to ".join(target_text(criterion, end) for end in ends)
 
 
 def _spread(results: Results, key: str) -> Floats:

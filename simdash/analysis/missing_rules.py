@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from simdash.common.rounding import decimals_for, with_mcse
+from simdash.analysis.number_texts import value_with_mcse
+from simdash.common.rounding import decimals_for
 from simdash.engine.criterion import Criterion
 from simdash.engine.groups import Floats, Mask
 from simdash.engine.results import NO_REPLICATES, Results, Scores
@@ -62,17 +63,19 @@ class Sensitivity:
         """A row per cell and criterion, and a column per rule: its value, or "value (MCSE)"."""
         parts = []
         for key, by_rule in self.scores.items():
-            own = self.results.score(key)
+            own, criterion = self.results.score(key), self.results.criteria[key]
             decimals = decimals_for(own.value, own.mcse)
             columns = {
-                rule: [with_mcse(*entry) for entry in zip(each.value, each.mcse, decimals, strict=True)]
+                rule: [
+                    value_with_mcse(criterion, *entry) for entry in zip(each.value, each.mcse, decimals, strict=True)
+                ]
                 if as_text
                 else each.value
                 for rule, each in by_rule.items()
             }
             # Prefixed, since one rule is called "criterion", as the column before it is.
             named = {f"missing={rule}": column for rule, column in columns.items()}
-            name = self.results.criteria[key].label if as_text else key
+            name = criterion.label if as_text else key
             parts.append(self.results.cells.frame({"criterion": name, **named, "matters": self.changes(key)}))
         return pd.concat(parts, ignore_index=True)
 

@@ -54,21 +54,23 @@ def defined_cells(results: Results, key: str) -> tuple[Cells, Scores, list[str],
 
 def _on_the_design(cells: Cells) -> list[str]:
     """What no model of these cells can separate."""
-    design = Design.of(cells)
+    design, title = Design.of(cells), dict(zip(cells.factors, cells.titles(cells.factors), strict=True))
     said = [
-        f"The factors {listed(group)} always change together, so the term {group[0]} stands for all of them."
+        f"The factors {listed(cells.titles(group))} always change together, so the term {title[group[0]]} stands for "
+        "all of them."
         for group in design.aliased
     ]
     said += [
         f"The factor {inner} is nested in {outer}, so an effect of {outer} may be one of {inner}."
-        for inner, outer in design.nested
+        for inner, outer in map(cells.titles, design.nested)
     ]
     said += [
-        f"The factor {name} varies only for {listed(own)}, so its effect cannot be separated from the method's."
+        f"The factor {title[name]} varies only for {listed(own)}, so its effect cannot be separated from the method's."
         for name, own in design.of_some_methods.items()
     ]
     if design.base:
-        said.append(f"The factors {listed(design.base)} were varied one at a time, so their interactions are unknown.")
+        varied = listed(cells.titles(design.base))
+        said.append(f"The factors {varied} were varied one at a time, so their interactions are unknown.")
     return said
 
 
@@ -114,15 +116,15 @@ def model_terms(cells: Cells, order: int, degree: int, most_columns: int) -> dic
 
 
 def _columns(cells: Cells, name: Hashable, degree: int) -> Columns:
-    factor = cells[name]
-    present, code = np.unique(factor.codes, return_inverse=True)
+    """A category is compared with the level that is shown first."""
+    factor, (title,), (code, present) = cells[name], cells.titles([name]), cells.in_shown_order([name])
     if degree and factor.numbers is not None and name in cells.by:
         x = factor.numbers[factor.codes]
         centre, powers = float(f"{x.mean():.3g}"), np.arange(1, min(degree, len(present) - 1) + 1)
-        base = f"({name} {'−' if centre > 0 else '+'} {abs(centre):g})" if centre else str(name)
+        base = f"({title} {'−' if centre > 0 else '+'} {abs(centre):g})" if centre else title
         return Columns(
             sparse.csc_array((x - centre)[:, None] ** powers),
             [f"{base}^{power}" if power > 1 else base for power in powers],
         )
     indicators = sparse.csc_array((np.ones(len(code)), (np.arange(len(code)), code)))
-    return Columns(indicators[:, 1:], [f"{name} = {factor.labels[level]}" for level in present[1:]])
+    return Columns(indicators[:, 1:], [f"{title} = {cells.label(cell, name)}" for cell in present[1:]])

@@ -17,6 +17,7 @@ class Overview:
 
     def __init__(self, story: Story, most: int | None) -> None:
         self._story, self._most, self._findings = story, most, story.findings[:most]
+        self._maths = story.scope.results.style.maths
 
     @property
     def conclusion(self) -> str:
@@ -27,7 +28,7 @@ class Overview:
         >>> summary.overview().conclusion[:32]
         'Student holds throughout on bias'
         """
-        return self._story.conclusion
+        return self._maths.as_text(self._story.conclusion)
 
     @property
     def verdicts(self) -> pd.DataFrame:
@@ -85,14 +86,14 @@ class Overview:
         return self._cautioned(findings_table(self._story, self._findings).assign(plot=pd.Series(plots, dtype=object)))
 
     def _cautioned(self, table: pd.DataFrame) -> pd.DataFrame:
-        table.attrs["cautions"] = list(self._story.cautions)
+        table.attrs["cautions"] = list(map(self._maths.as_text, self._story.cautions))
         return table
 
     def __repr__(self) -> str:
         lines = [self.conclusion, *(f"{number}. {each.message}" for number, each in enumerate(self._findings, 1))]
         if unshown := len(self._story.findings) - len(self._findings):
             lines.append(f"Not shown: {counted(unshown, 'further finding')}, which most=None gives.")
-        return "\n".join(lines)
+        return self._maths.as_text("\n".join(lines))
 
     def _repr_html_(self) -> str:
         return f"<style>{CSS}</style>{story_html(self._story, most=self._most)}"

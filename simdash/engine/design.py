@@ -9,6 +9,7 @@ import numpy as np
 
 from simdash.common.wording import counted, listed
 from simdash.engine.cells import Cells
+from simdash.style.style import Style
 
 FULL, PARTIAL, ONE_AT_A_TIME = "full", "partial", "one at a time"
 Names = tuple[Hashable, ...]
@@ -41,6 +42,8 @@ class Design:
     absent: dict[str, int] = field(default_factory=dict)
     #: The base case in words.
     base_words: str = ""
+    #: That of the study, by which the sentences name the factors.
+    style: Style = field(default_factory=Style, compare=False)
 
     @classmethod
     def of(cls, cells: Cells) -> "Design":
@@ -65,7 +68,12 @@ class Design:
             of_some_methods,
             absent,
             listed((grid.phrase(cell, name) for name, cell in at_base.items()), most=12),
+            cells.style,
         )
+
+    def _named(self, *names: Hashable, most: int = 6) -> str:
+        given = dict(self.style.names)
+        return listed((given.get(name) or name for name in names), most)
 
     @property
     def grid_words(self) -> str:
@@ -77,13 +85,18 @@ class Design:
     @property
     def entangled(self) -> list[str]:
         """Sentences on the factors whose effects the design cannot separate."""
-        said = [f"The factors {listed(group)} always change together." for group in self.aliased]
-        return said + [f"The factor {inner} is nested in {outer}." for inner, outer in self.nested]
+        said = [f"The factors {self._named(*group)} always change together." for group in self.aliased]
+        return said + [
+            f"The factor {self._named(inner)} is nested in {self._named(outer)}." for inner, outer in self.nested
+        ]
 
     @property
     def uneven_methods(self) -> list[str]:
         """Sentences on the factors that only some methods have, and on the methods that lack scenarios."""
-        said = [f"The factor {name} varies only for {listed(own)}." for name, own in self.of_some_methods.items()]
+        said = [
+            f"The factor {self._named(name)} varies only for {listed(own)}."
+            for name, own in self.of_some_methods.items()
+        ]
         if len(self.absent) > _MOST_NAMED:
             return [*said, f"{len(self.absent):,} methods were not run in every scenario."]
         return said + [f"{name} was not run in {counted(n, 'scenario')}." for name, n in self.absent.items()]
@@ -93,18 +106,22 @@ class Design:
         """How to compare methods that a factor of their own keeps apart; empty if there is no such factor."""
         if not self.of_some_methods:
             return ""
-        return (
-            f"To compare all methods, give {listed(self.of_some_methods)} the role of a method, beside the present one."
-        )
+        factors = self._named(*self.of_some_methods)
+        return f"To compare all methods, give {factors} the role of a method, beside the present one."
 
     def __repr__(self) -> str:
+        return self.style.maths.as_text(self.description)
+
+    @property
+    def description(self) -> str:
+        """The whole design in a few sentences, with any maths in its names as it was typed."""
         if not self.factors:
             return " ".join(["One scenario.", *self.uneven_methods])
-        start = f"{counted(self.scenarios, 'scenario')}: {self.grid_words} of {listed(self.factors, most=12)}."
+        start = f"{counted(self.scenarios, 'scenario')}: {self.grid_words} of {self._named(*self.factors, most=12)}."
         if self.base:
             crossed = [name for name in self.factors if name not in self.base]
             start = f"{counted(self.scenarios, 'scenario')}: one factor at a time around {self.base_words}"
-            start += f", at every level of {listed(crossed)}." if crossed else "."
+            start += f", at every level of {self._named(*crossed)}." if crossed else "."
         return " ".join([start, *self.entangled, *self.uneven_methods])
 
 
@@ -150,7 +167,7 @@ def _base_codes(grid: Cells, factors: Names) -> dict[Hashable, int]:
 
 def _by_method(cells: Cells, factors: Names) -> tuple[dict[Hashable, tuple[str, ...]], dict[str, int]]:
     """The factors that only some methods have; and, those factors apart, how many scenarios each method lacks."""
-    method, first = cells.combinations(cells.method)
+    method, first = cells.in_shown_order(cells.method)
     if len(cells) == len(first) * len(cells.scenarios):
         return {}, {}
 

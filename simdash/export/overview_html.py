@@ -53,18 +53,20 @@ def unlinked(markup: str, sort: str, number: int) -> str:
 
 def story_html(story: Story, link: Link = unlinked, most: int | None = MOST_FINDINGS) -> str:
     """The conclusion, a picture of the whole study, and the findings. An entry's number counts along the rows."""
-    conclusion = " ".join(f'<p class="conclusion">{escape(each)}</p>' for each in story.paragraphs)
+    as_html = story.scope.results.style.maths.as_html
+    conclusion = " ".join(f'<p class="conclusion">{as_html(each)}</p>' for each in story.paragraphs)
     return (
         f'<div class="story tex2jax_ignore mathjax_ignore">{conclusion}'
         f"{_picture(story, link)}"
-        f'<p class="about">{escape(" ".join([_ON_THE_PICTURE, *story.cautions]))}</p>'
+        f'<p class="about">{as_html(" ".join([_ON_THE_PICTURE, *story.cautions]))}</p>'
         f"{_findings(story, link, most)}</div>"
     )
 
 
 def _findings(story: Story, link: Link, most: int | None) -> str:
+    as_html = story.scope.results.style.maths.as_html
     items = [
-        f"<li>{link(escape(each.sentences[0]), 'finding', number)} {escape(' '.join(each.sentences[1:]))}</li>"
+        f"<li>{link(as_html(each.sentences[0]), 'finding', number)} {as_html(' '.join(each.sentences[1:]))}</li>"
         for number, each in enumerate(story.findings)
     ]
     if not items:
@@ -83,13 +85,14 @@ def _picture(story: Story, link: Link) -> str:
         misses = sum((each.standing == Standing.MISSES for each in story.columns), np.zeros(len(rows)))
         rows = np.sort(np.argsort(-misses, kind="stable")[:_MOST_ROWS])
         cut = f'<p class="about">The {_MOST_ROWS} of {len(scope.rows):,} rows with the most misses are shown.</p>'
-    body = []
+    body, as_html = [], scope.results.style.maths.as_html
     precedence = np.array([scope.precedence(method) for method in scope.method[scope.first[rows]].tolist()])
     for row in rows[np.lexsort((precedence, scope.estimand[scope.first[rows]]))].tolist():
         role = "<small>benchmark</small>" if scope.method[scope.first[row]] in scope.benchmarks else ""
         entries = (_entry(story, at, row, link) for at in range(len(story.columns)))
-        body.append(f'<tr><th scope="row">{escape(subject(scope, scope.first[row]))}{role}</th>{"".join(entries)}</tr>')
-    head = "".join(f'<th scope="col">{escape(column.aspect.label)}</th>' for column in story.columns)
+        who = as_html(subject(scope, scope.first[row]))
+        body.append(f'<tr><th scope="row">{who}{role}</th>{"".join(entries)}</tr>')
+    head = "".join(f'<th scope="col">{as_html(column.aspect.label)}</th>' for column in story.columns)
     return f'<div class="wide"><table class="picture"><tr><td></td>{head}</tr>{"".join(body)}</table></div>{cut}'
 
 
@@ -101,6 +104,7 @@ def _entry(story: Story, at: int, row: int, link: Link) -> str:
     if column.has_verdicts:
         standing = Standing(column.standing[row])
         verdict = f'<b class="{standing.name.lower()}">{standing.word}</b>'
-        title = f' title="{escape(story.mark + reason(column, row))}"'
+        why = story.scope.results.style.maths.as_text(story.mark + reason(column, row))
+        title = f' title="{escape(why)}"'
     content = f"{strip(column, row)}<small>{escape(range_of(column, row))}</small>{verdict}"
     return f"<td{title}>{link(content, 'entry', row * len(story.columns) + at)}</td>"

@@ -1,7 +1,6 @@
 """One HTML file that works offline: the design, checks, plots, tables, formulas and provenance."""
 
 import base64
-import html
 import json
 import platform
 from collections.abc import Iterator, Sequence
@@ -33,6 +32,7 @@ from simdash.plots.drawing import draw
 from simdash.plots.holoviews import surroundings
 from simdash.plots.holoviews.live import LiveGrid
 from simdash.plots.view import View
+from simdash.style.maths import Maths
 
 _MOST_PAGES, _MOST_ROWS = 4, 500
 
@@ -58,11 +58,16 @@ def report_bytes(
     own = study.settings
     cells = study.cells
     roles = dict.fromkeys(cells.method, "method") | dict.fromkeys(cells.estimand, "estimand")
-    page = _template().render(
+    page = _template(results.style.maths).render(
         title=title,
         methods=methods_text(results, keys),
         design=[
-            (name, roles.get(name, "factor"), listed(factor.labels, most=30)) for name, factor in cells.factors.items()
+            (
+                title,
+                roles.get(name, "factor"),
+                listed((cells.label(cell, name) for cell in cells.in_shown_order([name])[1]), most=30),
+            )
+            for name, title in zip(cells.factors, cells.titles(cells.factors), strict=True)
         ],
         overview=overview_html.story_html(story_of(results, request)),
         findings=checks_of_the_run(study),
@@ -88,9 +93,10 @@ def report_bytes(
     return page.encode()
 
 
-def _template() -> jinja2.Template:
+def _template(maths: Maths) -> jinja2.Template:
     source = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.filters["typeset"] = maths.as_html  # which escapes the text
     environment.policies["json.dumps_kwargs"] = {}  # sorted keys would put Bokeh's references before their targets
     return environment.from_string(source)
 
@@ -102,7 +108,7 @@ def _figures(results: Results, view: View, pages: Sequence[int] | None = None) -
     except SimdashError as error:
         if pages:
             raise
-        yield {"heading": "", "caption": html.escape(f"Not drawn: {error}"), "item": None}
+        yield {"heading": "", "caption": results.style.maths.as_html(f"Not drawn: {error}"), "item": None}
         return
     for page in pages or range(1, min(first.pages, _MOST_PAGES) + 1):
         scene = first if page == view.page else draw(results, replace(view, page=page))

@@ -2,6 +2,7 @@
 
 import json
 
+from simdash.analysis.criterion_order import in_style_order
 from simdash.plots.default_layout import main_criteria
 from simdash.workflow.saved_views import as_json
 from simdash.workflow.state import State
@@ -13,7 +14,7 @@ def report_of(state: State, keys: list[str] | None = None, title: str | None = N
 
     results, choices = state.results, state.choices
     assert results is not None
-    keys = keys or list(dict.fromkeys([*main_criteria(results), *choices.view.criteria]))
+    keys = keys or in_style_order(results, list(dict.fromkeys([*main_criteria(results), *choices.view.criteria])))
     settings = json.loads(as_json(state.to_save)) | (
         {"all options": state.study.settings.described()} if state.study and state.study.settings else {}
     )

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from simdash.analysis.criterion_order import place_of
 from simdash.analysis.overview import sentences as say
 from simdash.analysis.overview.aspects import Aspect, aspects_of
 from simdash.analysis.overview.blind_spots import blind_spots_of
@@ -67,6 +68,7 @@ class Story:
         aspects = [aspect for aspect in aspects_of(results) if (aspect.among & scope.is_shown).any()]
         found = misses_of(scope, aspects)
         self.columns = [Column(scope, each, [miss for miss in found if miss.aspect is each]) for each in aspects]
+        self.columns.sort(key=lambda column: place_of(results, column.aspect.key))
         self.misses = self._in_order(self._told_once(found, aspects))
         self.blind_spots = blind_spots_of(scope, aspects)
         of_size = [each for each in aspects if each.is_of_size]

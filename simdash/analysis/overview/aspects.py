@@ -185,6 +185,8 @@ def _supported(results: Results) -> list[Aspect]:
 def _meanings(results: Results, key: str) -> list[Aspect]:
     """A rejection rate is a Type I error in some cells, and a power in others."""
     criterion, share, every = results.criteria[key], results.null_share, np.ones(len(results.cells), dtype=bool)
+    if criterion.hypothesis and criterion.is_renamed:
+        return [Aspect(results, criterion.label, key, criterion.hypothesis, every)]
     if criterion.hypothesis:
         is_sole = sum(each.hypothesis == criterion.hypothesis for each in results.criteria.values()) == 1
         label = _MEANINGS[criterion.hypothesis] + ("" if is_sole else f" ({criterion.label})")
@@ -192,10 +194,11 @@ def _meanings(results: Results, key: str) -> list[Aspect]:
     if not criterion.is_rejection:
         return [Aspect(results, criterion.label, key, "any", every)]
     parts = {"null": share == 1, "alternative": share == 0, "any": (share != 0) & (share != 1)}
-    return [
-        Aspect(
-            results, criterion.label.replace("Rejection rate", _MEANINGS.get(name, "Rejection rate")), key, name, among
-        )
-        for name, among in parts.items()
-        if among.any()
-    ]
+    parts = {name: among for name, among in parts.items() if among.any()}
+
+    def label(name: str) -> str:
+        if not criterion.is_renamed:
+            return criterion.label.replace("Rejection rate", _MEANINGS.get(name, "Rejection rate"))
+        return f"{criterion.label} under the {name}" if len(parts) > 1 and name in _MEANINGS else criterion.label
+
+    return [Aspect(results, label(name), key, name, among) for name, among in parts.items()]

@@ -1,5 +1,6 @@
 """A few sentences that could open a discussion: what is valid, where the others break, and what is most efficient."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
@@ -11,12 +12,15 @@ from simdash.analysis.overview.scope import Scope
 from simdash.analysis.overview.scorecard import Column
 from simdash.common.wording import counted, listed
 from simdash.engine.groups import Ints, Mask
+from simdash.style.maths import FRAGMENT
 
 _MOST_NAMED, _MOST_CONTESTS, _MOST_RIVALS = 4, 3, 2
 #: As a share of what matters in practice.
 _WORTH_TELLING = 0.2
 #: The verbs of a predicate, for one method and for several.
 _AGREEMENT = {"{s}": ("s", ""), "{is}": ("is", "are"), "{has}": ("has", "have"), "{was}": ("was", "were")}
+#: A formula is passed over whole, since the subscript in $x_{s}$ is no verb's ending.
+_MARK_OR_MATHS = re.compile("|".join([FRAGMENT.pattern, *map(re.escape, _AGREEMENT)]))
 _EXTENTS = {Cause.NOT_RUN: "in the scenarios run", Cause.ABSENT_ROWS: "in the replicates present"}
 _THROUGHOUT = "throughout"
 
@@ -79,9 +83,8 @@ class Conclusion:
         return listed((self.scope.name(method) or "The method" for method in methods), most=6)
 
     def _sentence(self, methods: list[int], predicate: str) -> str:
-        for mark, forms in _AGREEMENT.items():
-            predicate = predicate.replace(mark, forms[len(methods) > 1])
-        return f"{self._names(methods)} {predicate}."
+        verbs = {mark: forms[len(methods) > 1] for mark, forms in _AGREEMENT.items()}
+        return f"{self._names(methods)} {_MARK_OR_MATHS.sub(lambda found: verbs.get(found[0], found[0]), predicate)}."
 
     def _with(self, method: int, standing: Standing) -> list[Column]:
         """The aspects on which the method has this standing. That nothing failed goes without saying."""
@@ -160,7 +163,7 @@ class Conclusion:
         """What the verdicts on the method's results do not count, and a reader would."""
         for column in self.columns:
             if column.aspect.key == "bias" and (share := column.largest_share(method)):
-                yield f"the bias reaches {say.of_true_value(share)}"
+                yield f"the {say.noun(column.aspect)} reaches {say.of_true_value(share)}"
         for column in self.of_the_se:
             if self.standings[id(column)][method] == Standing.MISSES:
                 unit = "%" if column.aspect.key == "model_se_error" else " as a ratio of variances"

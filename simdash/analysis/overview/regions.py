@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from simdash.common.wording import listed
+from simdash.analysis.filtering import levels_in_words
 from simdash.engine.cells import Cells
 from simdash.engine.groups import Floats, Ints, Mask
 
@@ -54,7 +54,7 @@ class Regions:
         """The ways to cut the cells by one factor: = or ≠ a category, and ≤ or ≥ a number."""
         factor = self._cells[name]
         codes = factor.codes[self._own]
-        present, title, labels = np.unique(codes), factor.shown_name, factor.shown_labels
+        present, (title,), labels = np.unique(codes), self._cells.titles([name]), factor.shown_labels
         if len(present) < 2:
             return []
         is_label = _NUMBERS_THE_SCENARIOS.fullmatch(str(name))
@@ -150,7 +150,7 @@ class Regions:
         if len(own) > 1 and all(" ≠ " in each.words for each in own):
             kept, excluded = (np.unique(factor.codes[self._own[side]]) for side in (is_left, ~is_left))
             verb, codes = ("is", kept) if len(kept) <= len(excluded) else ("is not", excluded)
-            return f"{factor.shown_name} {verb} {listed((factor.shown_labels[code] for code in codes), last='or')}"
+            return f"{self._cells.titles([name])[0]} {verb} {levels_in_words(factor, codes)}"
         return " and ".join(each.words for each in own)
 
     def only(self, position: int) -> Region:

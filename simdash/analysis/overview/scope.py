@@ -8,7 +8,7 @@ import numpy as np
 
 from simdash.analysis.filtering import as_filters, describe_filters, select
 from simdash.analysis.overview.regions import Regions
-from simdash.common.levels import as_tuple
+from simdash.common.levels import Factor, as_tuple
 from simdash.engine.groups import Floats, Groups, Ints, Mask
 from simdash.engine.results import Results
 from simdash.errors import SimdashError
@@ -37,9 +37,9 @@ class Scope:
 
     def __init__(self, results: Results, request: Request) -> None:
         self.results, self.request, cells = results, request, results.cells
-        self.method, self.method_cells = cells.combinations(cells.method)
-        self.estimand = cells.combinations(cells.estimand)[0]
-        kept, group = select(results, request.where).kept, cells.combinations([*cells.estimand, *cells.method])[0]
+        self.method, self.method_cells = cells.in_shown_order(cells.method)
+        self.estimand = cells.in_shown_order(cells.estimand)[0]
+        kept, group = select(results, request.where).kept, cells.in_shown_order([*cells.estimand, *cells.method])[0]
         self.is_shown = np.isin(np.arange(len(cells)), kept)
         #: The cells that are shown, row by row, and the runs that the rows make of them.
         self.order = kept[np.argsort(group[kept], kind="stable")]
@@ -111,7 +111,7 @@ class Scope:
     def label(self, method: int) -> str:
         """A method that goes by a number gets its column's name, or it would read as a result. Empty for none."""
         cells, cell = self.results.cells, self.method_cells[method]
-        is_number = any(cells[name].numbers is not None for name in cells.method)
+        is_number = any(_shows_number(cells[name], cell) for name in cells.method)
         return cells.describe(cell, cells.method) if is_number else cells.method_label(cell)
 
     def estimand_name(self, cell: int) -> str:
@@ -122,3 +122,8 @@ class Scope:
     def are_independent(self) -> bool:
         """Whether there are replicates, and they do not show the scenarios to share their draws."""
         return self.results.origin.settings is not None and not self.results.joins_draws
+
+
+def _shows_number(factor: Factor, cell: int) -> bool:
+    code = factor.codes[cell]
+    return factor.numbers is not None and factor.shown_labels[code] == factor.labels[code]

@@ -3,13 +3,14 @@
 import numpy as np
 
 from simdash.analysis.margins import OF_SD, margin_words
+from simdash.analysis.number_texts import target_text, value_range
 from simdash.analysis.overview.aspects import Aspect
 from simdash.analysis.overview.claims import BlindSpot, Cause, Gain, Miss, Part, SeError, Standing
 from simdash.analysis.overview.misses import MOSTLY
 from simdash.analysis.overview.scope import Scope
 from simdash.analysis.overview.scorecard import Column
 from simdash.analysis.suspect_replicates import FAR_OUT_IQRS
-from simdash.common.rounding import decimals_for, rounded_text
+from simdash.common.rounding import decimals_for
 from simdash.common.wording import counted, listed
 from simdash.engine.groups import Ints
 
@@ -32,15 +33,18 @@ def paper_decimals(aspect: Aspect, value: float, mcse: float) -> int:
 
 def number(aspect: Aspect, value: float, mcse: float = np.nan, with_mcse: bool = False) -> str:
     """'0.812', or '0.812 (MCSE 0.004)' where the MCSE shows at that precision."""
-    decimals = paper_decimals(aspect, value, mcse)
+    criterion, supported = aspect.criterion, paper_decimals(aspect, value, mcse)
+    decimals = supported if criterion.decimals is None else criterion.decimals + 2 * criterion.in_percent
     shows = with_mcse and np.isfinite(mcse) and round(mcse, decimals) > 0
-    return rounded_text(value, max(decimals, 0)) + (f" (MCSE {rounded_text(mcse, max(decimals, 0))})" if shows else "")
+    text, error = (criterion.text(each, max(supported, 0)) for each in (value, mcse))
+    return f"{text} (MCSE {error})" if shows else text
 
 
 def noun(aspect: Aspect) -> str:
     """Its label within a sentence. Abbreviations and the user's own names keep their capitals."""
     label = aspect.label
-    keeps_capitals = aspect.criterion.is_own or label == aspect.key or label.startswith("Type") or label[:2].isupper()
+    is_users = aspect.criterion.is_own or aspect.criterion.is_renamed or label == aspect.key
+    keeps_capitals = is_users or label.startswith("Type") or label[:2].isupper()
     return label if keeps_capitals else label[0].lower() + label[1:]
 
 
@@ -99,8 +103,9 @@ def value_of(miss: Miss, value: float, mcse: float, with_mcse: bool = False) -> 
     """A value of the miss's criterion, with its unit where it has one."""
     aspect, settings = miss.aspect, miss.aspect.results.origin.settings
     if aspect.key == "model_se_error":
-        return f"{value:+.0f}%"
-    if aspect.is_failures:
+        return f"{value:+.{aspect.criterion.decimals or 0}f}%"
+    is_set_in_percent = aspect.criterion.in_percent and aspect.criterion.decimals is not None
+    if aspect.is_failures and not is_set_in_percent:  # "0.12 of fits fail" would not read
         return percent(value)
     text = number(aspect, value, mcse, with_mcse)
     if aspect.key == "bias" and settings is not None and settings.scale == "log":
@@ -172,7 +177,8 @@ def miss_sentences(scope: Scope, miss: Miss) -> list[str]:
     if count > 1:
         first += " on average" if miss.is_scattered else f" on average over {counted(count, 'scenario')}"
     if target := aspect.target[part.cells].mean():
-        first += f", against {'a bound of ' if scope.results.sides(aspect.key)[miss.worst] else ''}{target:.4g}"
+        bound = "a bound of " if scope.results.sides(aspect.key)[miss.worst] else ""
+        first += f", against {bound}{target_text(aspect.criterion, target)}"
     said = [_headed(subject(scope, miss.worst), first)]
     if not miss.is_tested:
         said.append("There are no MCSEs, so this is untested.")
@@ -191,7 +197,8 @@ def miss_sentences(scope: Scope, miss: Miss) -> list[str]:
     reaches = "reaches" if varying else "is"
     if aspect.key == "bias" and miss.size >= 1 and np.isfinite(sds := OF_SD * abs(aspect.size[miss.furthest])):
         errors = "the errors that are not wild" if aspect.wild[miss.furthest] else "the errors"
-        said.append(f"The bias {reaches} {sds:,.{1 if sds >= 1 else 2}f} times the SD of {errors}{at(miss.furthest)}.")
+        times = f"{sds:,.{1 if sds >= 1 else 2}f} times"
+        said.append(f"The {noun(aspect)} {reaches} {times} the SD of {errors}{at(miss.furthest)}.")
     if (cell := miss.most_relative) is not None:
         said.append(f"It {reaches} {of_true_value(aspect.relative[cell])}{at(cell)}.")
     if miss.elsewhere:
@@ -207,7 +214,7 @@ def miss_sentences(scope: Scope, miss: Miss) -> list[str]:
     if miss.symptoms:
         said.append(f"{'As a result' if aspect.key == 'bias' else 'Likewise'}, {consequences(miss)}.")
     if miss.driver is not None and len(part.factors) != 1:
-        said.append(f"It depends most on {cells[miss.driver].shown_name}.")
+        said.append(f"It depends most on {cells.titles([miss.driver])[0]}.")
     if miss.alike:
         others = listed((scope.estimand_name(scope.first[row]) for row in miss.alike[:4]), most=4)
         many = counted(len(miss.alike), "other estimand")
@@ -248,7 +255,9 @@ def amount(gain: Gain, part: Part, of_rival: bool = False, than: str = "") -> st
     that = f" that of {than}" if than else ""
     if not gain.is_ratio:
         difference = -part.mean if of_rival else part.mean
-        text = f"{number(gain.aspect, abs(difference), part.mcse)} {'higher' if difference > 0 else 'lower'}"
+        # "4% higher" would be read as a ratio.
+        size = number(gain.aspect, abs(difference), part.mcse).replace("%", " percentage points")
+        text = f"{size} {'higher' if difference > 0 else 'lower'}"
         return f"{text} than{that}" if than else text
     ratio = 1 / part.mean if of_rival else part.mean
     if ratio >= _TOLD_AS_TIMES:
@@ -276,8 +285,10 @@ def also(gain: Gain, part: Part, of_rival: bool = False) -> str:
 def means(gain: Gain) -> tuple[str, str]:
     """The leader's and the rival's."""
     mcse = gain.overall.mcse if gain.is_clear else np.nan
+    may_round = gain.aspect.criterion.decimals is None
     ours, theirs = (
-        f"{each:,.0f}" if abs(each) >= 1000 else number(gain.aspect, each, mcse) for each in (gain.ours, gain.theirs)
+        f"{each:,.0f}" if may_round and abs(each) >= 1000 else number(gain.aspect, each, mcse)
+        for each in (gain.ours, gain.theirs)
     )
     return ours, theirs
 
@@ -345,7 +356,7 @@ def range_in(aspect: Aspect, own: Ints) -> str:
         mcse = aspect.margin[own] / 10
     widest = max((abs(end) for end in (low, high) if np.isfinite(end)), default=0.0)
     decimals = max(paper_decimals(aspect, widest, np.fmin.reduce(mcse)), 0)
-    return " to ".join(dict.fromkeys(rounded_text(end, decimals) for end in (low, high)))
+    return value_range(aspect.criterion, np.array([low, high]), decimals)
 
 
 def about(count: float) -> str:

@@ -11,6 +11,8 @@ from simdash.analysis.overview.claims import Gain, Standing
 from simdash.analysis.overview.scorecard import Column
 from simdash.analysis.overview.sentences import reason
 
+_OF_WORDS = ("criterion", "reason", "message", "region")
+
 
 def entries_of(story: Story) -> list[tuple[Column, int]]:
     """Each aspect of each row that it applies to, row by row."""
@@ -74,4 +76,5 @@ def _numbers(finding: Finding) -> dict[str, Any]:
 
 def _beside_methods(story: Story, cells: Any, columns: dict[str, Any]) -> pd.DataFrame:
     every = story.scope.results.cells
+    columns |= {name: list(map(every.style.maths.as_text, columns[name])) for name in _OF_WORDS if name in columns}
     return every.take(np.array(cells, dtype=np.intp), without=every.by).frame(columns, reserved=["plot"])
