@@ -210,11 +210,16 @@ class Dashboard(pn.viewable.Viewer):
             self._truth.show(state)
             # The map has the warnings beside its cells, and the prompt has the one on the true value.
             told = state.warnings if session.shows_map or session.awaiting else [NO_TRUTH] * self._truth.widget.visible
-            self._warnings.show(session.notice, *(each for each in state.warnings if each not in told))
+            self._warnings.show(
+                session.notice, *(each for each in state.warnings if each not in told), maths=state.maths
+            )
             self._undo.refresh()
             is_stale = shown is not None and shown is not state
             self._error.show(
-                session.error, state.problem, "Below is what the last choices that worked gave." if is_stale else ""
+                session.error,
+                state.problem,
+                "Below is what the last choices that worked gave." if is_stale else "",
+                maths=state.maths,
             )
             self._code.show(shown.code if shown else "")
             self._after_refresh()

@@ -83,7 +83,7 @@ class DrillDownPanel:
         if self._scenarios != (choices.picked, choices.opened):
             self._scenarios = (choices.picked, choices.opened)
             self._into_sight.turn += 1
-        self.title.show(detail.title)
+        self.title.show(detail.title, maths=state.maths)
         self.back.visible = choices.opened is not None and len(choices.picked) > 1
         self._plot.visible = self._extremes.visible = detail.view is not None
         if choices.opened is None:
@@ -99,7 +99,7 @@ class DrillDownPanel:
         if detail.view and detail.results:
             show_kinds(self.kind, detail.results, detail.view, [key for key in LISTED if KINDS[key].needs is not None])
             self.options.show(detail.results, detail.view)
-            self.problem.show(detail.problem)
+            self.problem.show(detail.problem, maths=state.maths)
             self.pane.object = detail.scene
             self.pager.show(detail.scene)
             self.extremes.show(detail.extremes)

@@ -9,8 +9,10 @@ import panel as pn
 from simdash.dashboard.panel_versions import with_label
 from simdash.errors import SimdashError
 from simdash.private_names.panel import TextOnlyHTML
+from simdash.style.maths import Maths
 
 NONE = "–"
+_NO_MATHS = Maths()
 HALF: dict[str, Any] = {"width": 146, "margin": (3, 4)}
 FULL: dict[str, Any] = {"width": 300, "margin": (3, 4)}
 WRAPPING = ":host { flex-wrap: wrap !important; width: 100% }"
@@ -130,6 +132,17 @@ class Toggle(Field):
         self._update(value=list(self.widget.options) if value else [], visible=visible)
 
 
+class Color(Field):
+    """A swatch that opens the browser's own colour picker."""
+
+    def __init__(self, label: str, on_change: Callable[[str], None], **look: Any) -> None:
+        super().__init__(pn.widgets.ColorPicker(**with_label(label), value="#000000", **look), on_change)
+
+    def show(self, color: str) -> None:
+        """Fill the swatch with a colour such as #1b9e77."""
+        self._update(value=color)
+
+
 class Markup:
     """HTML of our own making, in which users' text must be escaped."""
 
@@ -149,9 +162,9 @@ class Text:
         look = look or {"styles": {"width": "calc(100% - 8px)"}, "margin": (2, 4)}
         self.widget = TextOnlyHTML("", disable_math=True, visible=False, stylesheets=[_TEXT_CSS], **look)
 
-    def show(self, *paragraphs: str) -> None:
-        """Replace the text, leaving out empty paragraphs. Without any, the widget is hidden."""
-        body = "".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs if paragraph)
+    def show(self, *paragraphs: str, maths: Maths = _NO_MATHS) -> None:
+        """Replace the text, leaving out empty paragraphs, and typeset `maths`. Without any, the widget is hidden."""
+        body = "".join(f"<p>{maths.as_html(paragraph)}</p>" for paragraph in paragraphs if paragraph)
         alert = ' role="alert"' if self._role == "error" else ""
         self.widget.param.update(object=f'<div class="{self._role}"{alert}>{body}</div>', visible=bool(body))
 
@@ -193,6 +206,12 @@ def number(label: str, text: str) -> float | None:
         return float(text.replace("−", "-")) if text.strip() else None
     except ValueError:
         raise SimdashError(f"{label} must be a number such as 0.5, not {text!r}.") from None
+
+
+def whole_number(label: str, text: str) -> float | None:
+    """The same, as an integer if it is one."""
+    typed = number(label, text)
+    return int(typed) if typed is not None and typed.is_integer() else typed
 
 
 def flow(parts: Sequence[Any], *css: str, **look: Any) -> pn.Row:

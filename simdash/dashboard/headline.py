@@ -3,7 +3,6 @@
 import asyncio
 import logging
 from dataclasses import replace
-from html import escape
 
 import panel as pn
 
@@ -66,9 +65,12 @@ class Headline:
 
 
 def _found(results: Results, request: Request) -> str:
-    return _line(story_of(results, request).headline, len(warnings_among(checks_of_the_run(results))))
+    return _line(
+        results.style.maths.as_html(story_of(results, request).headline),
+        len(warnings_among(checks_of_the_run(results))),
+    )
 
 
-def _line(finding: str, warnings: int) -> str:
+def _line(markup: str, warnings: int) -> str:
     checks = link(f"⚠ {counted(warnings, 'warning')} in the checks", "checks", 0) if warnings else ""
-    return f'<div class="headline">{link(escape(finding), "overview", 0)}{checks}</div>'
+    return f'<div class="headline">{link(markup, "overview", 0)}{checks}</div>'

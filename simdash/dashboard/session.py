@@ -109,7 +109,7 @@ class Session:
         else:
             if self.awaiting:
                 self._notice = (source, _OTHER_FILES.format(name=self.awaiting.source_name))
-            self.open(source)
+            self.restore(replace(Choices.opening(source), earlier_looks=self.state.looks))
 
     def bring_back(self, saved: Saved, source: Source) -> None:
         """Apply the view of a link to the data that it names, with a caution if an upload may be another study."""
@@ -121,8 +121,11 @@ class Session:
 
     def reload(self) -> None:
         """Read the same files again, as a run that is still filling has more by now."""
+        looks = self.state.looks
         self._request(
-            lambda choices: replace(choices.with_picked(()), source=replace(choices.source), is_restored=True)
+            lambda choices: replace(
+                choices.with_picked(()), source=replace(choices.source), is_restored=True, earlier_looks=looks
+            )
         )
 
     def restore(self, choices: Choices) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
-from simdash.common.levels import plain
+from simdash.common.levels import as_tuple, plain
 from simdash.export.pins import Pin
 from simdash.export.table_view import TableView
 from simdash.guessing.draft import Answer, Doubt
@@ -23,7 +23,7 @@ from simdash.workflow.tab_inputs import Questions
 
 READING = ("table", "encoding", "decimal")
 _OF_THE_TABLE = frozenset({*READING, *KINDS, "familywise"})
-_OF_A_LAYOUT = ("log_x", "smooth", "limits", "zoom", "quantity")
+_OF_A_LAYOUT = ("log_x", "smooth", "limits", "limits_of", "zoom", "quantity")
 TABS = ("plot", "overview", "table", "checks", "replicates", "compare", "factors", "data")
 
 
@@ -77,6 +77,8 @@ class Choices:
     #: The adjustment, or "none", if the results are those of `Summary.familywise`.
     familywise: str | None = None
     style: Style = field(default_factory=Style)
+    #: The colours and markers of the data that were open before. A rerun of that study takes them over.
+    earlier_looks: Style | None = None
     view: View = field(default_factory=View)
     table: TableView = field(default_factory=TableView)
     tab: str = "plot"
@@ -251,6 +253,12 @@ class Choices:
             return changed
         return changed.with_questions(mcse=None, difference=None)  # they were in the last criterion's units
 
+    def with_criteria(self, keys: Iterable[str]) -> "Choices":
+        """With these criteria in the view. Of the limits of single panels, only theirs stay."""
+        keys = tuple(dict.fromkeys(keys))
+        kept = tuple(pair for pair in self.view.limits_of if as_tuple(pair[0])[0] in keys)
+        return self.with_view(criteria=keys, limits_of=kept)
+
     def with_questions(self, **changes: Any) -> "Choices":
         """With these inputs of the tabs that plan, compare and model, each checked."""
         return replace(self, questions=Questions.of(**self.questions.keywords() | changes))
@@ -280,8 +288,13 @@ class Choices:
                 places[other] = (*(name for name in placed if name not in names), *displaced)
                 displaced = ()
         places[channel] = names
+        # The limits of a criterion for one estimand need the panels that they were set in.
+        keeps_panels = set(arranged.on("row", "col")) <= {*places["row"], *places["col"]}
+        limits_of = tuple(pair for pair in self.view.limits_of if keeps_panels or not isinstance(pair[0], tuple))
         return self.with_view(
-            **places, **({} if places["x"] == arranged.on("x") else {"log_x": False, "smooth": False})
+            limits_of=limits_of,
+            **places,
+            **({} if places["x"] == arranged.on("x") else {"log_x": False, "smooth": False}),
         )
 
     def with_filter(self, name: Any, levels: tuple[Any, ...]) -> "Choices":

@@ -6,11 +6,13 @@ from typing import Any
 
 from simdash.analysis.filtering import describe_filters
 from simdash.engine.cells import Cells
+from simdash.engine.results import Results
 from simdash.plots.kinds import KINDS
 from simdash.plots.scene import Axis, Levels, Panel, Scene
-from simdash.plots.view import CHANNELS, View
+from simdash.plots.view import CHANNELS, Ends, View
 from simdash.workflow.choices import Choices
 from simdash.workflow.state import State
+from simdash.workflow.value_limits import are_in_percent, owner_in, owner_words, with_limits
 
 # A drag over less of an axis than the first is a slip, and over more than the second leaves it as it is.
 _SLIP, _WHOLE = 0.02, 0.9
@@ -30,10 +32,17 @@ def _narrowings(state: State) -> list[tuple[str, tuple[str, Any]]]:
     ]
     if view.hypothesis != "any":
         found.append((_HYPOTHESES[view.hypothesis], ("hypothesis", "any")))
-    if view.limits:
-        ends = [f"{word} {end:g}" for word, end in zip(("from", "to"), view.limits, strict=True) if end is not None]
-        found.append((f"values {' '.join(ends)}", ("limits", None)))
-    return found
+    for owner, ends in ((None, view.limits), *view.limits_of):
+        if ends:
+            found.append((_limits_in_words(state.results, view, owner, ends), ("limits", owner)))
+    return [(state.maths.as_text(words), undoing) for words, undoing in found]
+
+
+def _limits_in_words(results: Results, view: View, owner: Any, ends: Ends) -> str:
+    unit, sign = (100, "%") if are_in_percent(results, view, owner) else (1, "")
+    parts = [f"{word} {unit * end:g}{sign}" for word, end in zip(("from", "to"), ends, strict=True) if end is not None]
+    whose = "" if owner is None else f"{owner_words(results, owner)}: "
+    return f"{whose}values {' '.join(parts)}"
 
 
 def after_gesture(choices: Choices, state: State, gesture: dict[str, Any]) -> Choices:
@@ -43,11 +52,13 @@ def after_gesture(choices: Choices, state: State, gesture: dict[str, Any]) -> Ch
     kind = gesture["kind"]
     if kind == "chip":
         for words, (option, value) in _narrowings(state):
+            if words == gesture["words"] and option == "limits":
+                return choices.with_view(**with_limits(choices.view, value, None))
             if words == gesture["words"]:
                 return choices.with_filter(value, ()) if option == "where" else choices.with_view(**{option: value})
         return choices
     if kind == "reset":
-        return choices.with_view(where=(), hypothesis="any", limits=None)
+        return choices.with_view(where=(), hypothesis="any", limits=None, limits_of=())
     # The factors stay where they are, although a filter would otherwise have them placed anew.
     steady = choices.with_view(**{channel: view.on(channel) for channel in CHANNELS})
     if kind == "series":
@@ -59,7 +70,7 @@ def after_gesture(choices: Choices, state: State, gesture: dict[str, Any]) -> Ch
     if panel is None:
         return choices
     if kind == "zoom":
-        changed = _zoomed(steady, view, panel, gesture["x"], gesture["y"])
+        changed = _zoomed(steady, owner_in(panel, state.results, view), panel, gesture["x"], gesture["y"])
     else:
         levels = {"col": panel.col_levels, "row": panel.row_levels}.get(kind, panel.col_levels + panel.row_levels)
         changed = _keeping(steady if levels and kind != "panel" else _of_item(steady, view, panel), [levels])
@@ -78,7 +89,7 @@ def _keeping(choices: Choices, kept: Iterable[Levels]) -> Choices:
 def _of_item(choices: Choices, view: View, panel: Panel) -> Choices:
     """Of several criteria side by side, only the panel's."""
     is_one_of_several = KINDS[view.kind].takes_criteria and len(view.criteria) > 1
-    return choices.with_view(criteria=(view.criteria[panel.item],)) if is_one_of_several else choices
+    return choices.with_criteria([view.criteria[panel.item]]) if is_one_of_several else choices
 
 
 def _toggled(choices: Choices, cells: Cells, scene: Scene, number: int, place: int, alone: bool) -> Choices | None:
@@ -103,13 +114,13 @@ def _toggled(choices: Choices, cells: Cells, scene: Scene, number: int, place: i
     return choices.with_filter(name, () if len(kept) == len(whole) else kept)
 
 
-def _zoomed(choices: Choices, view: View, panel: Panel, x: list[float], y: list[float]) -> Choices:
+def _zoomed(choices: Choices, owner: Any, panel: Panel, x: list[float], y: list[float]) -> Choices:
     """The ends are shares of the panel. Values get limits, and a factor keeps the levels that lie within."""
     for axis, (start, end) in ((panel.x, sorted(x)), (panel.y, sorted(y))):
         if not _SLIP < end - start < _WHOLE:
             continue
         if axis.has_values:
-            choices = _of_item(choices, view, panel).with_view(limits=_limits(axis, start, end))
+            choices = choices.with_view(**with_limits(choices.view, owner, _limits(axis, start, end)))
         else:
             within = [levels for position, levels in axis.levels if start <= axis.share(position) <= end]
             choices = _keeping(choices, within if len(within) < len(axis.levels) else [])

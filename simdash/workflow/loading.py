@@ -63,8 +63,8 @@ def load(
             and the "name" of a criterion. By default all are guessed.
         strict: If True, the first open question is raised as a `Question`.
         settings: A dashboard's `settings`, or the path of a saved view. The data are read with its steps, roles,
-            answers and options, which the other keywords override. Its plots, filters and names are not applied to
-            the summary. By default there is none.
+            answers and options, which the other keywords override. The summary has its style, but not its plots
+            and filters. By default there is none.
         **roles: Keywords of `summarize`, of `to_long` or of `from_summary`. None leaves a role empty. `familywise`
             gives the summary of `Summary.familywise` with that adjustment, or with "none". Where the roles of a wide
             table refer to its reshaped columns in some other way than by their own names, give the keywords of

@@ -17,10 +17,12 @@ from simdash.errors import SimdashError
 from simdash.guessing.cautions import cautions_on
 from simdash.guessing.draft import Doubt, quoted
 from simdash.plots.default_layout import arrange
+from simdash.plots.method_looks import color_order
 from simdash.plots.view import View
 from simdash.preparing.to_keywords import plan_of, summary_roles
 from simdash.preparing.wide import numbering_name, reshaped
 from simdash.roles import UNUSED
+from simdash.style.style import Style
 from simdash.workflow.choices import Choices
 from simdash.workflow.dask_reading import DaskLoaded
 from simdash.workflow.deciding_reading import with_reading_decided
@@ -37,7 +39,8 @@ def advance(choices: Choices, *earlier: State, is_for_page: bool = True) -> Stat
     state = opened_state(choices, earlier)
     same_table = [other for other in earlier if other.opened is state.opened]
     steps: list[Callable[[State, list[State]], State]]
-    steps = [with_reading_decided, _reshape, _fit_options, _summarize, _review, _join_families, _style, _fit_view]
+    steps = [with_reading_decided, _reshape, _fit_options, _summarize, _review, _join_families]
+    steps += [_keep_looks, _style, _fit_view]
     if is_for_page:
         steps.append(_arrange)
     try:
@@ -145,6 +148,18 @@ def _join_families(state: State, _: list[State]) -> State:
     return replace(state, results=study.remembered(("families", adjust), lambda: families(study, adjust)))
 
 
+def _keep_looks(state: State, _: list[State]) -> State:
+    """Data that have most of the earlier methods are a rerun, in which those keep their colours."""
+    assert state.study is not None
+    if (looks := state.asked.earlier_looks) is None:
+        return state
+    methods, before = color_order(state.study.all_cells, Style()), looks.color_order
+    if 2 * len(set(methods) & set(before)) <= len(before):
+        return state
+    style = state.asked.style.then(replace(looks, color_order=()) if methods == before else looks)
+    return replace(state, asked=replace(state.asked, style=style), choices=replace(state.choices, style=style))
+
+
 def _style(state: State, _: list[State]) -> State:
     """What the style names and the results lack lies dormant. That is news only in a view that was just opened."""
     results, gone = state.results, list(state.gone)
@@ -185,6 +200,7 @@ def _finished(state: State, earlier: Sequence[State]) -> State:
     if state.gone and (is_restored or last is None or not set(state.gone) <= set(last.gone)):
         notice = notice_on(state.gone, is_restored)
     asked, choices = (
-        replace(each, insisted=frozenset(), record=None, is_restored=False) for each in (state.asked, state.choices)
+        replace(each, insisted=frozenset(), record=None, is_restored=False, earlier_looks=None)
+        for each in (state.asked, state.choices)
     )
     return replace(state, asked=asked, choices=choices, gone_notice=notice)

@@ -19,6 +19,8 @@ from simdash.preparing.to_keywords import load_keywords
 from simdash.reading import Loaded
 from simdash.roles.reading import Reading
 from simdash.roles.statements import Statements
+from simdash.style.maths import Maths
+from simdash.style.style import Style
 from simdash.workflow.choices import Choices, Record
 from simdash.workflow.dask_reading import DaskLoaded
 from simdash.workflow.preparation import Prepared
@@ -149,6 +151,19 @@ class State:
         return self.results is None and any(doubt.weight <= Weight.LAYOUT for doubt in self.doubts)
 
     @property
+    def maths(self) -> Maths:
+        """The formulas that the user has put in names, even in those of columns that were averaged over."""
+        return self.choices.style.maths
+
+    @property
+    def looks(self) -> Style | None:
+        """The colours and markers that the methods have now. Those of an example are not handed on."""
+        if self.study is None or self.choices.source.kind == "example":
+            return None
+        style = self.choices.style
+        return Style(colors=style.colors, markers=style.markers, color_order=color_order(self.study.all_cells, style))
+
+    @property
     def to_save(self) -> Choices:
         """The choices, with the record of how the file is now read, and of the colours that the methods have."""
         if self.study is None:
@@ -167,7 +182,8 @@ class State:
     @property
     def warnings(self) -> list[str]:
         """All that the user should be told, besides the open questions, each sentence once."""
-        own = self.study.own_notes.warnings if self.study else []
+        # Families of tests lack the study's own warnings.
+        own = self.study.styled((self.results or self.study).style).own_notes.warnings if self.study else []
         of_steps = [sentence for report in self.prepared.reports for sentence in report.warnings]
         of_guess = self.draft.notes if self.draft else []
         of_reading = [*self.loaded.notes, *of_steps, *self.reshape_notes, *of_guess, *self.cautions]

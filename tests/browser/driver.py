@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[2]
 PYTHON = os.environ.get("SIMDASH_SERVER_PYTHON", sys.executable)
 PATIENCE = int(os.environ.get("SIMDASH_TEST_PATIENCE_MS", 60_000))
 expect.set_options(timeout=PATIENCE)
-_GROUPS = dict.fromkeys(["Statistical options", "Titles and names"], "More options")
+_GROUPS = dict.fromkeys(["Statistical options", "Titles and legend"], "More options")
 _GROUPS["Prepare: split, join, derive, keep"] = "Prepare and read"
 QUIET = [
     "--disable-background-networking",

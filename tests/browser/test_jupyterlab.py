@@ -124,7 +124,7 @@ def test_running_again_reloading_clearing_and_restarting(lab, visit):
         book.run(number)
     book.works(0, "Coverage")
     book.visitor.press("More options")
-    book.cell(0).get_by_text("Titles and names").click()
+    book.cell(0).get_by_text("Style: names, colours, numbers").click()
     book.visitor.type("Call Welch", "Unequal variances")
     expect(book.cell(0).locator(".legend")).to_contain_text("Unequal variances")
     book.reload()

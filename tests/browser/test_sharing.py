@@ -35,7 +35,7 @@ def the_url_brings_back_the_view(visitor, visit):
 
 def downloads(visitor, tmp_path):
     visitor.choose("Plot", "Heat map")
-    visitor.unfold("Titles and names")
+    visitor.unfold("Titles and legend")
     visitor.type("Title", "β </script><b>")
     expect(visitor.page.get_by_text("β </script><b>")).to_be_visible()
     visitor.unfold("Save and share")

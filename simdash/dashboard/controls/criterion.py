@@ -6,6 +6,9 @@ from typing import Any
 from simdash.common.wording import listed
 from simdash.dashboard.controls.section import Section, explanation
 from simdash.dashboard.fields import FULL, Pick, PickMany
+from simdash.dashboard.shown_names import (
+    criterion_options,
+)
 from simdash.engine.catalogue import CATALOGUE
 from simdash.engine.criterion import SHORT_NEEDS, lacking
 from simdash.engine.results import Results
@@ -63,7 +66,7 @@ class CriterionSection(ViewSection):
     def show(self, state: State) -> None:
         results = self.results
         self._keys = [key for key in self.view.criteria if key in results.criteria] or [default_criterion(results)]
-        available = {criterion.label: key for key, criterion in results.criteria.items()}
+        available = criterion_options(results)
         absent = {}
         if results.settings:
             for key, criterion in CATALOGUE.items():
@@ -77,4 +80,4 @@ class CriterionSection(ViewSection):
         self.meaning.show(results.criteria[self._keys[0]].meaning)
 
     def _choose(self, first: str, others: Sequence[str]) -> None:
-        self.set_view(criteria=tuple(dict.fromkeys([first, *others])), limits=None)
+        self.session.edit(lambda choices: choices.with_criteria((first, *others)).with_view(limits=None))

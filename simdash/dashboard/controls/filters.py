@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from simdash.common.levels import plain
 from simdash.dashboard.controls.criterion import ViewSection
 from simdash.dashboard.fields import PickMany, flow
+from simdash.dashboard.shown_names import (
+    column_options,
+    level_options,
+)
 from simdash.workflow.state import State
 
 
@@ -22,17 +25,20 @@ class FiltersSection(ViewSection):
 
     def build(self) -> Sequence[Any]:
         self.filters: dict[Any, PickMany] = {}
+        self._titles: list[tuple[str, Any]] = []
         self._rows = flow([])
         return [self._rows]
 
     def show(self, state: State) -> None:
         cells, where = self.results.cells, dict(state.choices.view.where)
-        names = cells.varying(cells.factors)
-        if names != list(self.filters):
-            self.filters = {name: PickMany(f"Keep {name}", partial(self._keep, name), "all levels") for name in names}
+        titles = column_options(cells, cells.varying(cells.factors))
+        if list(titles.items()) != self._titles:
+            self._titles = list(titles.items())
+            self.filters = {
+                name: PickMany(f"Keep {title}", partial(self._keep, name), "all levels") for title, name in self._titles
+            }
         for name, picks in self.filters.items():
-            factor = cells[name]
-            picks.show(dict(zip(factor.labels, map(plain, factor.levels), strict=True)), where.get(name, ()))
+            picks.show(level_options(cells, name), where.get(name, ()))
         widgets = [picks.widget for picks in self.filters.values()]
         if widgets != self._rows.objects:
             self._rows.objects = widgets

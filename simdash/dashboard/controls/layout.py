@@ -4,10 +4,14 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from simdash.dashboard.controls.axis_limits import LimitFields
 from simdash.dashboard.controls.criterion import ViewSection
 from simdash.dashboard.controls.plot_options import Change, PlotOptions, show_kinds
 from simdash.dashboard.controls.section import explanation
-from simdash.dashboard.fields import FULL, NONE, Pick, PickMany, named
+from simdash.dashboard.fields import FULL, NONE, Pick, PickMany
+from simdash.dashboard.shown_names import (
+    column_options,
+)
 from simdash.plots.kinds import KINDS
 from simdash.workflow.state import State
 
@@ -33,10 +37,11 @@ class PlotSection(ViewSection):
 
     def show_place(self, pick: Pick, channel: str, visible: bool = True) -> None:
         """Fill the list of columns for one channel, or hide it if this kind of plot has no such place."""
-        factors, placed = self.results.cells.factors, self.view.on(channel)
-        options = {label: () if name is None else (name,) for label, name in named(factors, NONE).items()}
+        cells, placed = self.results.cells, self.view.on(channel)
+        factors = column_options(cells, cells.factors)
+        options = {NONE: (), **{label: (name,) for label, name in factors.items()}}
         if len(placed) > 1:
-            options[", ".join(map(str, placed))] = placed
+            options[", ".join(column_options(cells, placed))] = placed
         pick.show(options, placed, visible=visible and channel in KINDS[self.view.kind].places and bool(factors))
 
 
@@ -60,7 +65,7 @@ class LayoutSection(PlotSection):
         show_kinds(self.kind, self.results, view)
         self.question.show(KINDS[view.kind].question)
         self.order.show(
-            named(self.results.cells.factors if strung else ()),
+            column_options(self.results.cells, self.results.cells.factors if strung else ()),
             view.on(strung) if strung else (),
             visible=bool(strung),
         )
@@ -83,15 +88,18 @@ class LookSection(PlotSection):
             "versus",
             "reference",
             "scale_by",
-            "limits",
+            "percent",
+            "points",
             "free_y",
             "log_y",
             "log_x",
             "categorical_x",
         ]
-        self.options = PlotOptions(self.change, [*names, "smooth", "bands", "common"])
-        return [self.style, *self.options.fields]
+        self.options = PlotOptions(self.change, [*names, "lines", "noise", "smooth", "bands", "common"])
+        self.limits = LimitFields(self.change)
+        return [self.style, *self.options.picks, *self.limits.fields, *self.options.toggles]
 
     def show(self, state: State) -> None:
         self.show_place(self.style, "style")
         self.options.show(self.results, self.view)
+        self.limits.show(self.results, self.view)

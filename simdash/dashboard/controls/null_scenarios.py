@@ -42,7 +42,7 @@ class NullScenarios:
         self.scenarios.show(_WORDS | _levels(results) if is_open else {}, chosen, visible=is_open)
         self._offered = _possible_rates(results)
         errors = [key for key in self._offered if results.criteria[key].hypothesis == "null"]
-        self.columns.show({key: key for key in self._offered}, errors, visible=bool(self._offered))
+        self.columns.show({_name(results, key): key for key in self._offered}, errors, visible=bool(self._offered))
 
     def _set_scenarios(self, chosen: list[Any]) -> None:
         """A word replaces the levels that were picked before it, and a level replaces a word."""
@@ -63,13 +63,18 @@ class NullScenarios:
         self._session.edit(edit)
 
 
+def _name(results: Results, key: str) -> str:
+    criterion = results.criteria[key]
+    return results.style.maths.as_text(criterion.label) if criterion.is_renamed else key
+
+
 def _levels(results: Results) -> dict[str, Any]:
     cells = results.cells
     few = [name for name in cells.varying(cells.scenario_names) if cells.level_count(name) <= _MOST_LEVELS]
     return {
-        cells.phrase(cell, name): (name, cells.levels_of(cell, [name])[0])
+        cells.style.maths.as_text(cells.phrase(cell, name)): (name, cells.levels_of(cell, [name])[0])
         for name in few
-        for cell in cells.combinations([name])[1]
+        for cell in cells.in_shown_order([name])[1]
     }
 
 

@@ -9,7 +9,10 @@ from simdash.dashboard.controls.empty_results import EmptyResults
 from simdash.dashboard.controls.own_measures import Measures
 from simdash.dashboard.controls.section import Section
 from simdash.dashboard.fields import FULL, Entry, Pick, Toggle, number
-from simdash.engine.results import Results
+from simdash.dashboard.shown_names import (
+    method_options,
+    reference_among,
+)
 from simdash.engine.settings import Settings
 from simdash.workflow.state import State
 
@@ -25,7 +28,6 @@ _NUMBERS = {
     "resamples": "Resamples",
     "seed": "Seed",
 }
-_MOST_METHODS = 200
 _FOR_SUMMARIES = ("level", "alpha", "null", "mc_level")
 _CONVENTIONS = {"Default": "auto", "As rsimsum": "rsimsum", "As simhelpers": "simhelpers", "Bootstrap": "bootstrap"}
 _INTERVALS = {"Normal": False, "t, with the df that the p-values show": True}
@@ -92,7 +94,7 @@ class OptionsSection(Section):
         self.intervals.show(_INTERVALS, value("df_from_p"), visible=has_tests and not roles.keys() & {"df", "lower"})
         self.empty.show(state)
         methods = method_options(state.results)
-        reference = as_tuple(value("reference")) or next(iter(methods.values()), ())
+        reference = reference_among(state.results, as_tuple(value("reference"))) if state.results else ()
         self.reference.show(methods, reference, visible=has_replicates and len(methods) > 1)
 
     def _set(self, name: str, value: Any) -> None:
@@ -106,12 +108,3 @@ class OptionsSection(Section):
             return int(value) if name in ("resamples", "seed") and value is not None and value.is_integer() else value
 
         self.session.edit(lambda choices: choices.with_options(**{name: parsed()}))
-
-
-def method_options(results: Results | None) -> dict[str, tuple[Any, ...]]:
-    """Each method's label with its levels, for a list to choose from."""
-    if results is None or not results.cells.method:
-        return {}
-    cells = results.cells
-    firsts = cells.combinations(cells.method)[1][:_MOST_METHODS]
-    return {cells.method_label(cell): cells.levels_of(cell, cells.method) for cell in firsts}

@@ -5,8 +5,12 @@ from functools import partial
 from typing import Any
 
 from simdash.common.wording import listed
-from simdash.dashboard.controls.options import method_options
-from simdash.dashboard.fields import NONE, Entry, Field, Pick, Toggle, named, number
+from simdash.dashboard.fields import NONE, Field, Pick, Toggle
+from simdash.dashboard.shown_names import (
+    column_options,
+    method_options,
+    reference_among,
+)
 from simdash.engine.criterion import SHORT_NEEDS
 from simdash.engine.design import FULL
 from simdash.engine.results import Results
@@ -26,9 +30,16 @@ _PICKS: dict[str, tuple[str, dict[str, Any]]] = {
     "reference": ("Compared with", {}),
     "scale_by": ("Times the root of", {}),
     "bars": ("Error bars", {"Interval": "interval", "±1 MCSE": "mcse", "None": "none"}),
+    "free_y": (
+        "Value axis",
+        {"Shared": False, "For each panel": True, "For each row": "row", "For each column": "col"},
+    ),
+    "percent": ("Rates as", {"In the style": None, "Percentages": True, "Shares": False}),
+    "points": ("Points on boxes", {"Automatic": "auto", "All": "all", "Outliers": "outliers", "None": "none"}),
 }
 _TOGGLES = {
-    "free_y": "Free value axes",
+    "lines": "Lines between points",
+    "noise": "Bar of the noise",
     "log_y": "Log value axis",
     "log_x": "Log x axis",
     "categorical_x": "Evenly spaced x",
@@ -47,9 +58,8 @@ class PlotOptions:
         self._change, names = change, list(names)
         self._picks = {name: Pick(_PICKS[name][0], partial(self._set, name)) for name in names if name in _PICKS}
         self._toggles = {name: Toggle(_TOGGLES[name], partial(self._set, name)) for name in names if name in _TOGGLES}
-        ends = enumerate(("Values from", "to") if "limits" in names else ())
-        self._limits = [Entry(label, partial(self._limit, end), "automatic") for end, label in ends]
-        self.fields: list[Field] = [*self._picks.values(), *self._limits, *self._toggles.values()]
+        self.picks, self.toggles = list(self._picks.values()), list(self._toggles.values())
+        self.fields: list[Field] = [*self.picks, *self.toggles]
 
     def show(self, results: Results, view: View) -> None:
         """Fill the fields from the view, and hide those that would have no effect on this plot."""
@@ -62,30 +72,22 @@ class PlotOptions:
             options, value = _PICKS[name][1], getattr(view, name)
             if name == "reference":
                 options = method_options(results)
-                value = value or results.reference or next(iter(options.values()), ())
+                value = reference_among(results, value)
             elif name == "quantity":
                 options = options | {f"Values of {key.removeprefix('mean:')}": key for key in scores_of(results)}
             elif name == "scale_by":
-                options = named(_positive_factors(results), NONE)
+                options = {NONE: None, **column_options(results.cells, _positive_factors(results))}
+            elif name == "free_y":
+                options = {label: own for label, own in options.items() if own == value or _can_free(own, view)}
             pick.show(options, value, visible=is_in_sight(name))
         for name, toggle in self._toggles.items():
             toggle.show(getattr(view, name), visible=is_in_sight(name))
-        for entry, limit in zip(self._limits, view.limits or (None, None), strict=False):
-            entry.show(limit, visible=is_in_sight("limits"))
 
     def _set(self, name: str, value: Any) -> None:
         also: dict[str, Any] = dict.fromkeys(_EXCLUDES.get(name, ()), False) if value else {}
         if name in ("versus", "scale_by", "quantity"):  # the values are on another scale now
-            also["limits"] = None
+            also |= {"limits": None, "limits_of": ()}
         self._change(lambda _: {name: value, **also})
-
-    def _limit(self, end: int, text: str) -> None:
-        def change(view: View) -> dict[str, Any]:
-            limits = list(view.limits or (None, None))
-            limits[end] = number("An axis limit", text)
-            return {"limits": View.of(limits=limits).limits}
-
-        self._change(change)
 
 
 def _applies(name: str, results: Results, view: View) -> bool:
@@ -93,6 +95,10 @@ def _applies(name: str, results: Results, view: View) -> bool:
     if name in _NEED_NUMERIC_X and view.kind == "line":
         on_x = view.on("x")
         return len(on_x) == 1 and on_x[0] in cells.factors and cells[on_x[0]].numbers is not None
+    if name == "free_y":
+        return bool(view.on("row", "col"))
+    if name == "percent":
+        return view.kind == "failures" or any(criterion.is_rate for criterion in criteria)
     if name == "hypothesis":
         return bool((results.null_share == 1).any() and (results.null_share == 0).any())
     if name in ("versus", "reference"):
@@ -104,6 +110,10 @@ def _applies(name: str, results: Results, view: View) -> bool:
     if name == "scale_by":
         return bool(_positive_factors(results))
     return name != "bands" or any(criterion.is_coverage or criterion.is_rejection for criterion in criteria)
+
+
+def _can_free(choice: bool | str, view: View) -> bool:
+    return isinstance(choice, bool) or bool(view.on(choice))
 
 
 def _positive_factors(results: Results) -> list[Any]:

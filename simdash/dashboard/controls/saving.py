@@ -8,7 +8,7 @@ from typing import Any
 from simdash.common.wording import counted
 from simdash.dashboard.controls.criterion import ViewSection
 from simdash.dashboard.data_grid import download
-from simdash.dashboard.fields import FULL, Entry, Pick, Text, Toggle, button, number
+from simdash.dashboard.fields import FULL, Entry, Pick, Text, Toggle, button, labelled, number
 from simdash.dashboard.session import Session
 from simdash.dashboard.uploader import Uploader
 from simdash.errors import SimdashError
@@ -19,6 +19,8 @@ from simdash.workflow.saved_views import as_json
 from simdash.workflow.state import State
 
 _SIZES = {"width": ("Width (inches)", 7), "height": ("Height (inches)", None), "dpi": ("Resolution (dpi)", 300)}
+_WITH_PIXELS = ("png", "tiff", "eps")
+_ONE_PAGE = "This file will hold only page {page} of {pages}. A PDF holds them all."
 
 
 class SavingSection(ViewSection):
@@ -33,7 +35,10 @@ class SavingSection(ViewSection):
         self._controls = controls
 
     def build(self) -> Sequence[Any]:
+        from simdash.export.figures import FIGURE_FORMATS  # which loads Matplotlib, so not before it is unfolded
+
         session = self.session
+        self._formats, self.pages = labelled(FIGURE_FORMATS), Text()
         self.format = Pick("Figure format", self._choose_format)
         note = self._controls.__setitem__
         self.sizes = {name: Entry(label, partial(note, name), "as needed") for name, (label, _) in _SIZES.items()}
@@ -56,6 +61,7 @@ class SavingSection(ViewSection):
             self.format,
             *self.sizes.values(),
             self.caption,
+            self.pages,
             self.figure,
             self.pin,
             self.unpin,
@@ -68,9 +74,12 @@ class SavingSection(ViewSection):
 
     def show(self, state: State) -> None:
         is_plot, pinned = state.choices.tab == "plot", state.choices.pinned
-        self.format.show({"PDF": "pdf", "SVG": "svg", "PNG": "png"}, self._extension, visible=is_plot)
+        self.format.show(self._formats, self._extension, visible=is_plot)
+        scene = state.content if is_plot and self._extension != "pdf" else None
+        is_partial = scene is not None and scene.pages > 1
+        self.pages.show(_ONE_PAGE.format(page=scene.page, pages=scene.pages) if scene and is_partial else "")
         for name, entry in self.sizes.items():
-            entry.widget.visible = is_plot and (name != "dpi" or self._extension == "png")
+            entry.widget.visible = is_plot and (name != "dpi" or self._extension in _WITH_PIXELS)
         self.figure.visible = self.pin.visible = self.caption.widget.visible = is_plot
         self.unpin.visible = bool(pinned)
         self.pinned.show(f"{counted(len(pinned), 'view')} pinned." if pinned else "")
@@ -101,4 +110,6 @@ class SavingSection(ViewSection):
 
     def _pin(self) -> None:
         if (view := self.session.state.view) and not self.session.state.problem:
-            self.session.edit(lambda choices: replace(choices, pinned=tuple(dict.fromkeys([*choices.pinned, Pin(view)]))))
+            self.session.edit(
+                lambda choices: replace(choices, pinned=tuple(dict.fromkeys([*choices.pinned, Pin(view)])))
+            )

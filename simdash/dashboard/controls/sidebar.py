@@ -18,6 +18,7 @@ from simdash.dashboard.controls.section import Group, Section
 from simdash.dashboard.fields import Pick, named
 from simdash.dashboard.page_layout import if_narrow
 from simdash.dashboard.session import Session
+from simdash.dashboard.style_editor.section import StyleSection
 from simdash.workflow.choices import Choices
 from simdash.workflow.dask_reading import Cluster
 
@@ -51,7 +52,8 @@ class Sidebar:
         self.data = DataSection(session, folder, cluster, folded=has_own_data)
         self._reading = ReadingSection(session)
         self._file = Group("Prepare and read", PrepareSection(session), self._reading)
-        more = Group("More options", LookSection(session), OptionsSection(session), LabelsSection(session))
+        finer = (LookSection, OptionsSection, LabelsSection, StyleSection)
+        more = Group("More options", *(section(session) for section in finer))
         of_data: list[Section | Group] = [self.data, self._file]
         of_view: list[Section | Group] = [CriterionSection(session), LayoutSection(session), FiltersSection(session)]
         first = [*of_view, more, *of_data] if has_own_data else [*of_data, *of_view, more]

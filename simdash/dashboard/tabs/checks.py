@@ -87,12 +87,12 @@ class ChecksTab(Tab):
             heading.show(title)
         self.found.objects = [self._row(finding) for finding in notable]
         self.remarks.objects = [self._row(finding) for finding in remarks]
-        self.skipped.show(*skipped)
-        self.passed.show(*passed)
+        self.skipped.show(*skipped, maths=state.maths)
+        self.passed.show(*passed, maths=state.maths)
 
     def _row(self, finding: CheckResult) -> pn.Row:
         sentence = Text(_LOOKS[finding.severity], sizing_mode="stretch_width", margin=(2, 4))
-        sentence.show(finding.message)
+        sentence.show(finding.message, maths=self._state.maths)
         link = [] if finding.cell is None else [button("Open the cell", partial(self._open, finding.cell))]
         return pn.Row(sentence.widget, *link, sizing_mode="stretch_width")
 

@@ -12,11 +12,16 @@ from simdash.analysis.head_to_head import matchups
 from simdash.analysis.power import power_table
 from simdash.analysis.power_curves import reaches
 from simdash.analysis.size_checks import effect_factor
-from simdash.dashboard.controls.options import method_options
-from simdash.dashboard.fields import Entry, Pick, named
+from simdash.dashboard.fields import Entry, Pick
 from simdash.dashboard.links import Links, link
 from simdash.dashboard.session import Session
+from simdash.dashboard.shown_names import (
+    column_options,
+    method_options,
+    reference_among,
+)
 from simdash.dashboard.tabs.parts import Part, PlotPart, TablePart, attempt, drawn, plain_view
+from simdash.dashboard.tabs.styled_tables import in_shown_order
 from simdash.dashboard.tabs.tab import Tab
 from simdash.engine.results import Results
 from simdash.export.matchups_html import matchups_html
@@ -89,7 +94,7 @@ class CompareTab(Tab):
         assert results is not None and state.view is not None
         key = state.view.criteria[0]
         usual = (
-            replace(view, criteria=(key,), page=1, limits=None, log_y=False)
+            replace(view, criteria=(key,), page=1, limits=None, limits_of=(), log_y=False)
             if "versus" in KINDS[view.kind].options
             else plain_view(state, "line")
         )
@@ -97,7 +102,7 @@ class CompareTab(Tab):
         def differences() -> Any:
             compared = Comparison(results, "difference", view.reference)
             shown = select(compared, view.where)
-            return shown.tidy(shown.resolve(key)), compared.kept[shown.kept]
+            return in_shown_order(results, shown.tidy(shown.resolve(key)), compared.kept[shown.kept])
 
         methods = method_options(results)
         is_chosen = bool(asked.methods) and all(levels in methods.values() for levels in asked.methods)
@@ -121,15 +126,20 @@ class CompareTab(Tab):
         factors = _numeric_factors(results)
         along = next((name for name in (asked.along, effect_factor(results), *factors) if name in factors), None)
         curve = None if along is None else attempt(lambda: (reaches(results, key, along, asked.power), None))
-        return replace(content, power=attempt(lambda: power_table(results, key)), curve=curve, along=along)
+        return replace(
+            content,
+            power=attempt(lambda: in_shown_order(results, *power_table(results, key))),
+            curve=curve,
+            along=along,
+        )
 
     def show(self, state: State) -> None:
         content, results = state.content, state.results
         assert results is not None
         methods = method_options(results)
-        chosen = state.choices.view.reference or results.reference or next(iter(methods.values()), ())
+        chosen = reference_among(results, state.choices.view.reference)
         self.reference.show(methods, chosen, visible=len(methods) > 1)
-        self.along.show(named(_numeric_factors(results)), content.along)
+        self.along.show(column_options(results.cells, _numeric_factors(results)), content.along)
         self.power_wanted.show(state.choices.questions.power)
         self._state = state
         for pick, levels in zip(self.pair, content.pair, strict=False):
@@ -138,8 +148,8 @@ class CompareTab(Tab):
             self.tallies.html = content.matchups[1]
         self.ranking.show(state, content.ranking)
         self.differences.show(state, content.differences)
-        self.table.show(state, None if isinstance(content.table, str) else content.table)
-        self.power.show(state, content.power, _ABOUT_POWER)
+        self.table.show(state, None if isinstance(content.table, str) else content.table, has_values=True)
+        self.power.show(state, content.power, _ABOUT_POWER, has_values=True)
         self.curve.show(
             state,
             content.curve,

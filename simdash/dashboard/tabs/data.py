@@ -38,7 +38,7 @@ class DataTab(Tab):
         if _data(state) is not state.loaded.data:
             done.append("reshaping")
         self.about.show(f"The data after {' and '.join(done)}" if done else "The data as read")
-        self.notes.show(*state.content)
+        self.notes.show(*state.content, maths=state.maths)
         self.grid.show(
             _data(state).head(_PREVIEW_ROWS),
             total=state.rows if _data(state) is state.loaded.data else len(_data(state)),

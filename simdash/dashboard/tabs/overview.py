@@ -6,10 +6,12 @@ import panel as pn
 
 from simdash.analysis.overview import Story, story_of
 from simdash.dashboard.controls.null_scenarios import NullScenarios
-from simdash.dashboard.controls.options import method_options
 from simdash.dashboard.fields import NONE, Pick, PickMany, flow
 from simdash.dashboard.links import Links, link
 from simdash.dashboard.session import Session
+from simdash.dashboard.shown_names import (
+    method_options,
+)
 from simdash.dashboard.tabs.tab import Tab
 from simdash.export.overview_html import story_html
 from simdash.plots.facets import Room

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import panel as pn
 
-from simdash.dashboard.data_grid import MOST_ROWS, Grid, download, in_words
+from simdash.dashboard.data_grid import MOST_ROWS, Grid, download
 from simdash.dashboard.fields import Text, button, flow
 from simdash.dashboard.plot_pane import PlotPane
 from simdash.dashboard.session import Session
+from simdash.dashboard.tabs.styled_tables import for_reading
 from simdash.engine.groups import Ints
 from simdash.engine.notes import CHANGED
 from simdash.errors import SimdashError
@@ -58,7 +59,7 @@ class Part:
     def ready(self, made: Any) -> bool:
         """Shows a message in place of the piece, or hides the part for None."""
         self.widget.visible = made is not None
-        self.problem.show(made if isinstance(made, str) else "")
+        self.problem.show(made if isinstance(made, str) else "", maths=self.session.state.maths)
         self.body.visible = not isinstance(made, str)
         return self.widget.visible and self.body.visible
 
@@ -97,8 +98,17 @@ class TablePart(Part):
         save = download(f"Download {filename}", filename, lambda: csv_bytes(self._table, self._changes), session)
         super().__init__(session, title, self.about.widget, self.grid.widget, save, controls=controls)
 
-    def show(self, state: State, made: tuple[pd.DataFrame, Ints | None] | str | None, about: str = "") -> None:
-        """`made` is a table, and a cell for each of its rows if they can be opened."""
+    def show(
+        self,
+        state: State,
+        made: tuple[pd.DataFrame, Ints | None] | str | None,
+        about: str = "",
+        has_values: bool = False,
+    ) -> None:
+        """`made` is a table, and a cell for each of its rows if they can be opened.
+
+        With `has_values`, its values are those of the first criterion, and take its format.
+        """
         self._state = state
         if self.ready(made) and isinstance(made, tuple):
             self._table, cells = made
@@ -106,19 +116,11 @@ class TablePart(Part):
             keys = state.view.criteria[:1] if state.view else ()
             cautions = " ".join(state.results.cautions(keys))
             self._changes = cautions if state.results.cautions(keys, [CHANGED]) else ""
-            self.about.show(f"{about} {cautions}".strip())
+            self.about.show(f"{about} {cautions}".strip(), maths=state.maths)
             on_open = None if cells is None else lambda row: self.pick(np.asarray(cells)[[row]])
-            self.grid.show(_for_reading(self._table.head(MOST_ROWS), state), total=len(self._table), on_open=on_open)
-
-
-def _for_reading(table: pd.DataFrame, state: State) -> pd.DataFrame:
-    """Numbers rounded and headings in words; the factors stay as they are."""
-    results = state.results
-    assert results is not None
-    shown = table.copy()
-    for name, column in table.items():
-        if column.dtype.kind == "f" and name not in results.cells.column_names.values():
-            shown[name] = column.map(lambda number: float(f"{number:.4g}"))
-    if "criterion" in shown:
-        shown["criterion"] = shown["criterion"].replace({key: each.label for key, each in results.criteria.items()})
-    return in_words(shown, results.cells.column_names.values())
+            criterion = state.results.criteria[keys[0]] if has_values else None
+            self.grid.show(
+                *for_reading(self._table.head(MOST_ROWS), state.results, criterion),
+                total=len(self._table),
+                on_open=on_open,
+            )

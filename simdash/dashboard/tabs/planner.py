@@ -9,9 +9,11 @@ import panel as pn
 
 from simdash.analysis.planning import Plan, plan_precision, plan_separation, replicates_for_bias, replicates_for_rate
 from simdash.common.wording import counted
-from simdash.dashboard.controls.options import method_options
 from simdash.dashboard.fields import Entry, Pick, Text, flow, number
 from simdash.dashboard.session import Session
+from simdash.dashboard.shown_names import (
+    method_options,
+)
 from simdash.dashboard.tabs.parts import PlotPart, TablePart, attempt, drawn, plain_view
 from simdash.dashboard.tabs.tab import Tab
 from simdash.engine.results import Results
@@ -112,7 +114,9 @@ class PlannerTab(Tab):
             pick.show(self._methods, method, visible=bool(asked.methods))
         self.difference.show(asked.difference, visible=bool(asked.methods))
         self.verdict.show(
-            content.verdict, "That gives an 80% chance to detect the paired difference." if asked.methods else ""
+            content.verdict,
+            "That gives an 80% chance to detect the paired difference." if asked.methods else "",
+            maths=state.maths,
         )
         self.top_up.show(
             state, content.top_up, "Needed counts usable replicates. The number to run allows for those that fail."
