@@ -78,7 +78,9 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
     summarize = commands.add_parser("summarize", help="print or save the criteria with their MCSEs")
-    summarize.add_argument("--output", "-o", metavar="FILE", help="a .csv, .xlsx, .parquet, .md, .html, .tex or .docx file")
+    summarize.add_argument(
+        "--output", "-o", metavar="FILE", help="a .csv, .xlsx, .parquet, .md, .html, .tex or .docx file"
+    )
     add_table_flags(summarize)
     report = commands.add_parser("report", help="write a report as one HTML file")
     report.add_argument(

@@ -1,7 +1,8 @@
 """A sortable table of text, and buttons that download files."""
 
 import html
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
 from io import BytesIO
 from typing import Any
 
@@ -48,12 +49,38 @@ def in_words(table: pd.DataFrame, factors: Collection[Any]) -> pd.DataFrame:
     )
 
 
+@dataclass(frozen=True)
+class Order:
+    """How a table was sorted before it came to the grid, and whom to tell of a click on a heading."""
+
+    column: int | None
+    is_descending: bool
+    on_click: Callable[[int, bool], None]
+
+    @property
+    def sorters(self) -> list[dict[str, str]]:
+        """As Tabulator has it."""
+        return (
+            []
+            if self.column is None
+            else [{"field": f"c{self.column}", "dir": "desc" if self.is_descending else "asc"}]
+        )
+
+    def hear(self, event: Any) -> None:
+        """Pass on a change of Tabulator's sorters, unless it only repeats this order."""
+        for sorter in event.new[:1]:
+            clicked = int(sorter["field"].removeprefix("c")), sorter["dir"] == "desc"
+            if clicked != (self.column, self.is_descending):
+                self.on_click(*clicked)
+
+
 class Grid:
     """Shows a DataFrame as a paged, sortable table, and says so if it had to leave rows or columns out."""
 
     def __init__(self, page_size: int = 25) -> None:
         self._page_size = page_size
         self._shown: pd.DataFrame | None = None
+        self._look: tuple[Any, ...] = ()
         self._cut = Text()
         self.table: Any = None
         self.widget = pn.Column(sizing_mode="stretch_width")
@@ -64,14 +91,19 @@ class Grid:
         numeric: Collection[int] = (),
         total: int | None = None,
         on_open: Callable[[int], None] | None = None,
+        titles: Sequence[str] = (),
+        order: Order | None = None,
     ) -> None:
         """`numeric` are the positions of text columns that start with a number, and sort by it.
 
-        With `on_open`, each row has a button, which gives it the row's position in `frame`.
+        With `on_open`, each row has a button, which gives it the row's position in `frame`. `titles` are
+        headings in HTML. With an `order`, the rows stay as they are given.
         """
         self._on_open = on_open
-        if self._shown is not None and frame.equals(self._shown):  # so that the visitor's sorting stays
+        is_same = self._shown is not None and frame.equals(self._shown) and self._look == (titles, order)
+        if is_same:  # so that the visitor's sorting stays
             return
+        self._look = (titles, order)
         self._shown, total = frame, total or len(frame)
         part = frame.iloc[:MOST_ROWS, :_MOST_COLUMNS]
         # Fixed field names: the table library reads a dot in one as nesting, and renders titles as HTML.
@@ -81,7 +113,8 @@ class Grid:
         sorters = [
             {
                 "field": field,
-                "sorter": "number" if number else "alphanum",
+                # To the sorter "exists" all rows are equal.
+                "sorter": "exists" if order else "number" if number else "alphanum",
                 "sorterParams": {"alignEmptyValues": "bottom"},
             }
             for field, number in zip(fields, is_number, strict=True)
@@ -90,10 +123,11 @@ class Grid:
         self.table = pn.widgets.Tabulator(
             pd.DataFrame(({"open": _OPEN} if on_open else {}) | texts, dtype=object),
             titles={"open": " "}
-            | {field: html.escape(str(name)) for field, name in zip(fields, part.columns, strict=True)},
+            | dict(zip(fields, titles or [html.escape(str(name)) for name in part.columns], strict=False)),
             formatters={"open": "html", **dict.fromkeys(fields, "plaintext")},
             text_align={field: "right" if number else "left" for field, number in zip(fields, is_number, strict=True)},
-            configuration={"columns": columns},
+            configuration={"columns": columns, "columnHeaderSortMulti": not order},
+            sorters=order.sorters if order else [],
             disabled=True,
             selectable=False,
             show_index=False,
@@ -104,6 +138,8 @@ class Grid:
             margin=4,
             stylesheets=[_CSS],
         )
+        if order:
+            self.table.param.watch(order.hear, "sorters")
         if on_open:
             self.table.on_click(lambda event: self._on_open and self._on_open(event.row))
         is_cut = total > len(part) or frame.shape[1] > part.shape[1]

@@ -55,7 +55,7 @@ def drill_down_of(state: State, room: Room, previous: DrillDown | None) -> Drill
     title = cells.describe(cells.scenarios.starts[choices.opened], cells.scenario_names) or "The one scenario"
     scenario = scenario_study(results, choices.opened) if results.settings else _cells_of(results, (choices.opened,))
     table = pivot(scenario, view=TableView.of(rows=CRITERION, columns=cells.method or None)).flat_frame()
-    table = table.drop(columns=[cells.column_names[name] for name in cells.estimand])
+    table = table.iloc[:, len(cells.estimand) :]
     if results.settings is None:
         return DrillDown(made_from, title, table, 1, scenario)
     view = replace(choices.detail or _telling_view(results, state.view), criteria=state.view.criteria)

@@ -1,52 +1,11 @@
-"""A table as LaTeX, HTML or Markdown, with its text escaped for each."""
+"""A table as HTML or Markdown, with its text escaped for each."""
 
 import html
 import re
-import unicodedata
-from itertools import groupby
 
 from simdash.export.pivot import Pivot
-
-_LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "`": r"\textasciigrave{}",
-    '"': r"\texttt{\char34}",
-    "\n": " ",
-    "\r": " ",
-    "−": "$-$",
-    "×": r"$\times$",
-    "√": r"$\surd$",
-    "≤": r"$\leq$",
-    "≥": r"$\geq$",
-    "≠": r"$\neq$",
-    "≈": r"$\approx$",
-    "∞": r"$\infty$",
-    "ς": r"$\varsigma$",
-    "ο": "o",
-}
-# Greek capitals that look like Latin ones have no command.
-_LATEX |= dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True))
-_LATEX_ROWS_ON_A_PAGE = 42
-
-
-def latex_text(text: str) -> str:
-    """Greek letters become commands, which pdfLaTeX needs."""
-    return re.sub("-(?=-)", "-{}", "".join(_LATEX.get(sign) or _greek(sign) for sign in text))
-
-
-def _greek(sign: str) -> str:
-    if match := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(sign, "")):
-        name = match[2].lower().replace("lamda", "lambda")
-        return f"$\\{name if match[1] == 'SMALL' else name.capitalize()}$"
-    return sign
+from simdash.export.table_layout import spans, stubs
+from simdash.style.maths import Maths
 
 
 def markdown_text(text: str) -> str:
@@ -55,96 +14,28 @@ def markdown_text(text: str) -> str:
     return re.sub(r"[\r\n]+", " ", escaped)
 
 
-def _spans(table: Pivot) -> list[list[tuple[str, int]]]:
-    """For each line of headings, its texts and how many columns each spans."""
-    lines, factors = [], table.headings
-    for depth, factor in enumerate(factors):
-        paths = list(zip(*(each.codes.tolist() for each in factors[: depth + 1]), strict=True))
-        runs = groupby(range(len(paths)), paths.__getitem__)
-        lines.append([(table.heading(factor, run[0]), len(run)) for run in (list(each) for _, each in runs)])
-    return lines
+def _markdown(text: str, maths: Maths) -> str:
+    return "".join(markdown_text(each) if isinstance(each, str) else _inert(each.latex) for each in maths.pieces(text))
 
 
-def _stubs(table: Pivot, repeat: bool = False) -> list[list[str]]:
-    """The row headings. Unless they `repeat`, one that the row above already gave is blank."""
-    labels = [[factor.labels[factor.codes[row]] for factor in table.rows] for row in range(len(table.entries))]
-    return [
-        [
-            label if repeat or not row or own[: at + 1] != labels[row - 1][: at + 1] else ""
-            for at, label in enumerate(own)
-        ]
-        for row, own in enumerate(labels)
-    ]
+def _inert(latex: str) -> str:
+    """The same maths, in which a reader of Markdown that knows no maths finds no column, tag or link."""
+    return "$" + latex.replace("|", r"\vert{}").replace("<", "<{}").replace("]", "]{}") + "$"
 
 
-def latex(table: Pivot, caption: str) -> str:
-    """Needs booktabs, and longtable if it has more rows than a page takes."""
-    stub_count, spans = len(table.rows), _spans(table)
-    head = [r"\toprule"]
-    for line in spans:
-        is_last = line is spans[-1]
-        names = [latex_text(str(factor.name)) if is_last else "" for factor in table.rows]
-        head.append(
-            " & ".join([*names, *(rf"\multicolumn{{{span}}}{{c}}{{{latex_text(text)}}}" for text, span in line)])
-            + r" \\"
-        )
-        if not is_last:
-            ends = [stub_count + sum(span for _, span in line[: at + 1]) for at in range(len(line))]
-            head.append(
-                " ".join(rf"\cmidrule(lr){{{end - span + 1}-{end}}}" for end, (_, span) in zip(ends, line, strict=True))
-            )
-    head.append(r"\midrule")
-    is_long = len(table.entries) > _LATEX_ROWS_ON_A_PAGE
-    body = [
-        " & ".join([*map(latex_text, stubs), *(text.replace("-", "$-$") for text in texts)]) + r" \\"
-        for stubs, texts in zip(_stubs(table, repeat=is_long), table.texts, strict=True)
-    ]
-    columns, title = "l" * stub_count + "r" * table.texts.shape[1], rf"\caption{{{latex_text(caption)}}}"
-    note = [rf"\par\smallskip{{\footnotesize {latex_text(table.footnote)}}}"] if table.footnote else []
-    if is_long:
-        lines = [
-            r"% Needs \usepackage{booktabs,longtable}",
-            rf"\begin{{longtable}}{{{columns}}}",
-            title + r" \\",
-            *head,
-            r"\endfirsthead",
-        ]
-        lines += [*head, r"\endhead", *body, r"\bottomrule", r"\end{longtable}", *note]
-    else:
-        lines = [
-            r"% Needs \usepackage{booktabs}",
-            r"\begin{table}",
-            r"\centering",
-            title,
-            rf"\begin{{tabular}}{{{columns}}}",
-        ]
-        lines += [*head, *body, r"\bottomrule", r"\end{tabular}", *note, r"\end{table}"]
-    return "\n".join(lines) + "\n"
-
-
-def html_table(table: Pivot, caption: str) -> str:
+def html_table(table: Pivot, caption: str, maths: Maths | None = None) -> str:
     """A `<table>` element with the caption, headings that span their columns, and the footnote."""
-    spans, escape = _spans(table), html.escape
-    lines = ['<table class="simdash">', f"<caption>{escape(caption)}</caption>", "<thead>"]
-    for line in spans:
-        names = [
-            f'<th rowspan="{len(spans)}" scope="col">{escape(str(factor.name))}</th>'
-            for factor in table.rows
-            if line is spans[0]
-        ]
-        lines.append(
-            "".join(
-                [
-                    "<tr>",
-                    *names,
-                    *(f'<th colspan="{span}" scope="col">{escape(text)}</th>' for text, span in line),
-                    "</tr>",
-                ]
-            )
-        )
+    head, escape = spans(table), (maths or table.maths).as_html
+    anchor = f' id="{table.view.label}"' if table.view.label else ""
+    lines = [f'<table class="simdash"{anchor}>', f"<caption>{escape(caption)}</caption>", "<thead>"]
+    for line in head:
+        names = [f'<th rowspan="{len(head)}" scope="col">{escape(each.shown_name)}</th>' for each in table.rows]
+        cells = [f'<th colspan="{len(span.columns)}" scope="col">{escape(span.text)}</th>' for span in line]
+        lines.append("".join(["<tr>", *(names if line is head[0] else []), *cells, "</tr>"]))
     lines.append("</thead><tbody>")
-    for stubs, texts in zip(_stubs(table, repeat=True), table.texts, strict=True):
-        cells = [*(f'<th scope="row">{escape(stub)}</th>' for stub in stubs), *(f"<td>{text}</td>" for text in texts)]
+    for labels, texts in zip(stubs(table, repeat=True), table.texts, strict=True):
+        cells = [f'<th scope="row">{escape(label)}</th>' for label in labels]
+        cells += [f"<td>{html.escape(text)}</td>" for text in texts]
         lines.append(f"<tr>{''.join(cells)}</tr>")
     lines.append("</tbody>")
     if table.footnote:
@@ -163,21 +54,22 @@ table.simdash tbody th { font-weight: normal }
 """
 
 
-def html_page(table: Pivot, caption: str) -> str:
+def html_page(table: Pivot, caption: str, maths: Maths) -> str:
     """A whole HTML document that holds the table and its style."""
-    head = (
-        f'<!doctype html>\n<meta charset="utf-8">\n<title>{html.escape(caption)}</title>\n<style>{TABLE_CSS}</style>\n'
-    )
-    return head + html_table(table, caption)
+    title = html.escape(maths.as_text(caption))
+    head = f'<!doctype html>\n<meta charset="utf-8">\n<title>{title}</title>\n<style>{TABLE_CSS}</style>\n'
+    return head + html_table(table, caption, maths)
 
 
-def markdown(table: Pivot, caption: str) -> str:
+def markdown(table: Pivot, caption: str, maths: Maths) -> str:
     """A pipe table with one line of headings, the caption above it and the footnote below."""
-    header = [*(str(factor.name) for factor in table.rows), *table.flat_headings(table.headings)]
+    names = [*(factor.shown_name for factor in table.rows), *table.flat_headings(table.headings)]
+    header = [_markdown(name, maths) for name in names]
     rule = [":--"] * len(table.rows) + ["--:"] * table.texts.shape[1]
     body = (
-        [*map(markdown_text, stubs), *texts]
-        for stubs, texts in zip(_stubs(table, repeat=True), table.texts, strict=True)
+        [*(_markdown(label, maths) for label in labels), *texts]
+        for labels, texts in zip(stubs(table, repeat=True), table.texts, strict=True)
     )
-    lines = "\n".join(f"| {' | '.join(cells)} |" for cells in [map(markdown_text, header), rule, *body])
-    return "\n\n".join(filter(None, [f"Table: {markdown_text(caption)}", lines, markdown_text(table.footnote)])) + "\n"
+    lines = "\n".join(f"| {' | '.join(cells)} |" for cells in [header, rule, *body])
+    parts = [f"Table: {_markdown(caption, maths)}", lines, _markdown(table.footnote, maths)]
+    return "\n\n".join(filter(None, parts)) + "\n"

@@ -78,16 +78,16 @@ def methods_text(results: Results, keys: list[str], filters: Sequence[str] = ())
             else _CONVENTIONS.get(settings.mcse, "")
         )
     if averaged := _averaged(results):
-        sentences.append(f"Criteria were averaged over {listed(averaged, most=12)}.")
+        sentences.append(f"Criteria were averaged over {listed(cells.titles(averaged), most=12)}.")
     if results.shares_draws:
         allowed = ", which the MCSEs of averages allow for" if averaged else ""
         sentences.append(f"The scenarios used common random numbers{allowed}.")
     sentences += study.cautions(
         keys, {topic for key in keys for topic in topics_of(results.criteria[key].needs)} - {CHANGED, EVERY}
     )
-    if largest := largest_mcses([results.criteria[key].label for key in keys], [each.mcse for each in scores]):
+    if largest := largest_mcses([results.criteria[key] for key in keys], [each.mcse for each in scores]):
         sentences.append(f"The largest Monte Carlo standard error{how} was {largest}.")
-    return " ".join(filter(None, [*sentences, results.provisional]))
+    return results.style.maths.as_text(" ".join(filter(None, [*sentences, results.provisional])))
 
 
 def _behind(results: Results, cells: Ints | None = None) -> Ints:

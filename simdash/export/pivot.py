@@ -1,6 +1,7 @@
 """Arranges criteria in the rows and columns of a table."""
 
-from collections.abc import Hashable, Sequence
+import re
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,20 +11,25 @@ import pandas as pd
 
 from simdash.analysis.averaging import Average
 from simdash.analysis.filtering import as_filters, describe_filters, select
-from simdash.common.levels import Factor, as_tuple
+from simdash.common.levels import Factor, as_tuple, level_label, plain
 from simdash.common.pandas_versions import TEXT
-from simdash.common.rounding import decimals_for, rounded_text, with_mcse
+from simdash.common.rounding import decimals_for, fixed_mcse_text, fixed_text, mcse_text, rounded_text
 from simdash.common.wording import listed
 from simdash.engine.cells import combined_code
+from simdash.engine.criterion import Criterion
 from simdash.engine.groups import Floats, Ints
 from simdash.engine.notes import CHANGED
 from simdash.engine.results import Results
-from simdash.errors import SimdashError
+from simdash.errors import SimdashError, unknown
 from simdash.export.table_view import TableView
+from simdash.style.maths import Maths
+from simdash.style.style import CRITERION
 
-CRITERION = "criterion"
 NUMBERS = ("value", "mcse", "mc_lower", "mc_upper")
 _MOST_ENTRIES = 5_000_000
+#: A caution can quote the formula by which rows were kept. A note has its operators as a paper prints them.
+_AS_PRINTED = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "&": "and", "*": "×"}
+_OPERATOR = re.compile(f"(?<= )({'|'.join(map(re.escape, _AS_PRINTED))})(?= )")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +40,35 @@ class Pivot:
     columns: list[Factor]
     entries: Ints
     results: Average
-    keys: list[str]
+    #: In the number formats of this table.
+    criteria: list[Criterion]
     view: TableView
     filters: list[str]
     #: The cells of the study that passed the filters.
     kept: Ints
+
+    @property
+    def keys(self) -> list[str]:
+        """The keys of its criteria."""
+        return [each.key for each in self.criteria]
+
+    @property
+    def maths(self) -> Maths:
+        """The formulas that its headings and sentences may hold."""
+        return self.results.style.maths
+
+    @cached_property
+    def tidy_order(self) -> Ints:
+        """The rows of `tidy` in the order in which a tidy table is sorted."""
+        if self.view.sort_by is None:
+            return np.arange(len(self.tidy))
+        if self.view.sort_by not in list(self.tidy.columns):
+            raise unknown("column to sort by called", self.view.sort_by, self.tidy.columns)
+        column = self.tidy[self.view.sort_by]
+        try:
+            return column.sort_values(ascending=not self.view.descending, kind="stable").index.to_numpy()
+        except TypeError:
+            raise SimdashError(f"{self.view.sort_by!r} mixes numbers and text, and cannot be sorted.") from None
 
     @cached_property
     def tidy(self) -> pd.DataFrame:
@@ -48,14 +78,29 @@ class Pivot:
     @cached_property
     def numbers(self) -> dict[str, Floats]:
         """The columns of `tidy` as they are shown: rates in percent, if that is asked."""
-        units = [100 if self.view.percent and self.results.criteria[key].is_rate else 1 for key in self.keys]
+        units = [each.unit for each in self.criteria]
         return {name: self.tidy[name].to_numpy() * np.repeat(units, len(self.results.cells)) for name in NUMBERS}
 
     @cached_property
     def decimals(self) -> Ints:
-        """For each row of `tidy`, the decimal places that its MCSE supports."""
-        by_criterion = zip(*(np.split(self.numbers[name], len(self.keys)) for name in NUMBERS[:2]), strict=True)
-        return np.concatenate([decimals_for(value, mcse, self.view.digits) for value, mcse in by_criterion])
+        """For each row of `tidy`, the decimal places that were asked for, or else those that its MCSE supports."""
+        values, mcses = (np.split(self.numbers[name], len(self.criteria)) for name in NUMBERS[:2])
+        return np.concatenate(
+            [
+                decimals_for(value, mcse, self.view.digits)
+                if own.decimals is None
+                else np.full(len(value), own.decimals)
+                for own, value, mcse in zip(self.criteria, values, mcses, strict=True)
+            ]
+        )
+
+    def _rounded(self, name: str, count: int | None = None) -> list[str]:
+        """One of the `numbers` as text, for the first rows of a tidy table or else for all rows of `tidy`."""
+        free, fixed = (mcse_text, fixed_mcse_text) if name == "mcse" else (rounded_text, fixed_text)
+        writers: list[Callable[[float, int], str]] = [free if own.decimals is None else fixed for own in self.criteria]
+        numbers, places, size = self.numbers[name].tolist(), self.decimals.tolist(), len(self.results.cells)
+        rows = range(len(numbers)) if count is None else self.tidy_order[:count]
+        return [writers[row // size](numbers[row], places[row]) for row in rows]
 
     @property
     def averaged(self) -> list[Hashable]:
@@ -97,32 +142,49 @@ class Pivot:
     @cached_property
     def texts(self) -> np.ndarray:
         """The body of the table, rows × columns, as rounded text with the MCSE in the form asked for."""
-        value, mcse, lower, upper = (self.numbers[name].tolist() for name in NUMBERS)
-        places = self.decimals.tolist()
 
-        def laid_out(texts: Any) -> np.ndarray:
+        def laid_out(texts: list[str]) -> np.ndarray:
             return np.array([*texts, ""], dtype=object)[self.entries]
 
-        if self.view.mcse == "brackets":
-            return laid_out(map(with_mcse, value, mcse, places))
-        if self.view.mcse == "interval":
-            return laid_out(map(_with_interval, value, lower, upper, places))
-        values = laid_out(map(rounded_text, value, places))
+        values = self._rounded("value")
         if self.view.mcse == "footnote":
-            return values
-        return np.stack([values, laid_out(map(rounded_text, mcse, places))], axis=2).reshape(len(values), -1)
+            return laid_out(values)
+        if self.view.mcse == "column":
+            return np.stack([laid_out(values), laid_out(self._rounded("mcse"))], axis=2).reshape(len(self.entries), -1)
+        names = ["mcse"] if self.view.mcse == "brackets" else ["mc_lower", "mc_upper"]
+        are_known = ~np.isnan([self.numbers[name] for name in names]).any(axis=0)
+        errors = map(", ".join, zip(*map(self._rounded, names), strict=True))
+        return laid_out(
+            [
+                f"{value} ({error})" if is_known else value
+                for value, error, is_known in zip(values, errors, are_known, strict=True)
+            ]
+        )
 
     def frame(self) -> pd.DataFrame:
         """The `texts` as a DataFrame with the headings as its axes, and the caption and footnote in `attrs`."""
-        frame = pd.DataFrame(self.texts, index=_index(self.rows), columns=_index(self.headings), dtype=TEXT)
-        frame.attrs.update(caption=self.describe(), footnote=self.footnote)
+        frame = pd.DataFrame(self.texts, index=self._index(self.rows), columns=self._index(self.headings), dtype=TEXT)
+        frame.attrs.update(caption=self.maths.as_text(self.caption()), footnote=self.maths.as_text(self.footnote))
         return frame
+
+    def levels(self, factor: Factor) -> pd.Index:
+        """The levels along one heading under the style's names, in plain text. Unless renamed, they keep their type."""
+        name = factor.name if factor.title is None else self.maths.as_text(factor.title)
+        if list(factor.shown_labels) == factor.labels and factor.name != CRITERION:
+            return factor.values().set_names([name])
+        return pd.Index(list(map(self.maths.as_text, factor.shown_labels)), name=name).take(factor.codes)
+
+    def _index(self, factors: list[Factor]) -> pd.Index | None:
+        levels = list(map(self.levels, factors))
+        return pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else next(iter(levels), None)
 
     def heading(self, factor: Factor, column: int) -> str:
         """A criterion or a method's name reads as itself, and any other level as 'n = 50'."""
-        label = factor.labels[factor.codes[column]]
-        is_named_method = factor.name in self.results.cells.method and factor.numbers is None
-        return label if is_named_method or factor.name in (CRITERION, "") else f"{factor.name} = {label}"
+        code = factor.codes[column]
+        label = factor.shown_labels[code]
+        is_named = factor.numbers is None or label != factor.labels[code]
+        stands_alone = factor.name == CRITERION or (factor.name in self.results.cells.method and is_named)
+        return label if stands_alone or not factor.shown_name else f"{factor.shown_name} = {label}"
 
     def flat_headings(self, factors: list[Factor]) -> list[str]:
         """One text for each column, with its headings joined by commas."""
@@ -132,51 +194,106 @@ class Pivot:
 
     def flat_frame(self) -> pd.DataFrame:
         """With one line of headings, as a CSV file or a sortable table needs."""
-        stubs = [pd.Series(factor.values(), name=factor.name) for factor in self.rows]
-        body = pd.DataFrame(self.texts, columns=self.flat_headings(self.headings), dtype=TEXT)
-        return pd.concat([*stubs, body], axis=1)
+        return self.beside_stubs(pd.DataFrame(self.texts, columns=self.flat_headings(self.headings), dtype=TEXT))
+
+    def beside_stubs(self, body: pd.DataFrame) -> pd.DataFrame:
+        """The row headings and then these columns, with all maths in plain text."""
+        stubs = [pd.Series(self.levels(factor)) for factor in self.rows]
+        return pd.concat([*stubs, body.rename(columns=self.maths.as_text)], axis=1)
+
+    @cached_property
+    def sort_keys(self) -> list[Any]:
+        """For each column of `flat_frame`, or of a tidy table, the `sort_by` that means it."""
+        if self.view.tidy:
+            return list(map(plain, self.tidy.columns))
+        levels = zip(*(map(plain, factor.values()) for factor in self.headings), strict=True)
+        return [*(plain(factor.name) for factor in self.rows), *levels]
+
+    @cached_property
+    def sorted_column(self) -> int | None:
+        """The place among `sort_keys` of the column by which the rows are sorted."""
+        given = self.view.sort_by
+        if given is None:
+            return None
+        # As text, since the command line has no other type.
+        spelt = [tuple(map(level_label, key)) if isinstance(key, tuple) else str(key) for key in self.sort_keys]
+        levels = tuple(map(level_label, as_tuple(given)))
+        for wanted in (None if isinstance(given, tuple) else str(given), levels, (*levels, "Value")):
+            if wanted in spelt:
+                return spelt.index(wanted)
+        names = [key if isinstance(key, str) else ", ".join(key) for key in spelt]
+        raise unknown("column to sort by called", ", ".join(levels), names)
+
+    def in_order(self) -> "Pivot":
+        """With its rows sorted as the view says. Ties keep their order, and gaps come last."""
+        if self.sorted_column is None or self.view.tidy:
+            return self
+        if (column := self.sorted_column - len(self.rows)) < 0:
+            sizes = _ranked(self.rows[self.sorted_column]).codes.astype(float)
+        else:
+            column, half = divmod(column, 2 if self.view.mcse == "column" else 1)
+            sizes = np.append(self.numbers[NUMBERS[half]], np.nan)[self.entries[:, column]]
+        order = np.argsort(-sizes if self.view.descending else sizes, kind="stable")
+        return replace(self, rows=[factor.take(order) for factor in self.rows], entries=self.entries[order])
 
     def rounded_tidy(self, most_rows: int) -> pd.DataFrame:
         """The first rows of the tidy table, for reading: words for keys, and numbers rounded."""
-        part = self.tidy.head(most_rows)
-        rounded = {name: list(map(rounded_text, part[name].tolist(), self.decimals)) for name in NUMBERS}
-        labels = {key: self.results.criteria[key].label for key in self.keys}
+        part = self.tidy.iloc[self.tidy_order[:most_rows]]
+        rounded = {name: self._rounded(name, most_rows) for name in NUMBERS}
+        labels = {each.key: self.maths.as_text(each.label) for each in self.criteria}
         return part.assign(criterion=part["criterion"].map(labels), **rounded)
 
     @property
     def footnote(self) -> str:
-        """The sentence on the largest MCSEs if they are shown as a footnote, and else empty."""
-        if self.view.mcse != "footnote" or self.tidy["mcse"].isna().all():
-            return ""
-        labels, mcses = _labels(self.results, self.keys, self.view), np.split(self.numbers["mcse"], len(self.keys))
-        return f"The largest Monte Carlo standard error is {largest_mcses(labels, mcses)}."
+        """What stands under the table: the largest MCSEs and the cautions, if the view puts them there."""
+        said = []
+        if self.view.mcse == "footnote" and not self.tidy["mcse"].isna().all():
+            largest = largest_mcses(self.criteria, np.split(self.tidy["mcse"].to_numpy(), len(self.criteria)))
+            said.append(f"The largest Monte Carlo standard error is {largest}.")
+        if self.view.cautions == "note":
+            said.append(_OPERATOR.sub(lambda sign: _AS_PRINTED[sign[0]], self.cautions()))
+        return " ".join(filter(None, said))
+
+    def caption(self, own: str | None = None) -> str:
+        """The user's `own` caption or the default one, and then the cautions unless they are in the note."""
+        if self.view.cautions == "note":
+            return f"{self._subject()}." if own is None else own
+        return self.describe() if own is None else f"{own} {self.cautions()}".strip()
+
+    def _subject(self) -> str:
+        subject = listed(map(_heading_of, self.criteria))
+        if self.tidy["mcse"].isna().all():
+            return f"{subject}, without MCSEs"
+        forms = {
+            "brackets": ", with Monte Carlo standard errors in brackets",
+            "interval": f", with {100 * self.results.mc_level:g}% Monte Carlo intervals",
+            "column": ", with Monte Carlo standard errors (MCSE)",
+        }
+        return subject if self.view.tidy else subject + forms.get(self.view.mcse, "")
 
     def describe(self) -> str:
         """The default caption: the criteria, the form of the MCSE, the filters, the averaging and the cautions."""
-        results = self.results
-        parts = [listed(_labels(results, self.keys, self.view))]
-        if self.tidy["mcse"].isna().all():
-            parts[0] += ", without MCSEs"
-        elif not self.view.tidy:
-            parts[0] += {
-                "brackets": ", with Monte Carlo standard errors in brackets",
-                "interval": f", with {100 * results.mc_level:g}% Monte Carlo intervals",
-                "column": ", with Monte Carlo standard errors (MCSE)",
-            }.get(self.view.mcse, "")
+        results, parts = self.results, [self._subject()]
         if self.filters:
             parts.append(f"only {listed(self.filters, most=99)}")
         if self.averaged:
-            parts.append(f"averaged over {listed(self.averaged, most=12)}")
+            parts.append(f"averaged over {listed(results.cells.titles(self.averaged), most=12)}")
         if results.following:
-            parts.append(f"with {listed(results.following, most=12)} changing along with the other factors")
+            parts.append(
+                f"with {listed(results.cells.titles(results.following), most=12)} changing along with the other factors"
+            )
         cautions = [*results.parent.cautions(self.keys), results.on_draws]
         cautions += [remark for key in self.keys for remark in results.remarks(key)]
         return " ".join(["; ".join(parts) + ".", *filter(None, dict.fromkeys(cautions))])
 
 
-def largest_mcses(labels: Sequence[str], mcses: Sequence[Floats]) -> str:
-    """'0.011 for Bias and 0.007 for Coverage'."""
-    largest = {label: np.nanmax(mcse) for label, mcse in zip(labels, mcses, strict=True) if np.isfinite(mcse).any()}
+def largest_mcses(criteria: Sequence[Criterion], mcses: Sequence[Floats]) -> str:
+    """'0.011 for Bias and 0.7 for Coverage (%)'."""
+    largest = {
+        _heading_of(each): each.unit * np.nanmax(mcse)
+        for each, mcse in zip(criteria, mcses, strict=True)
+        if np.isfinite(mcse).any()
+    }
     sizes = np.array(list(largest.values()))
     places = decimals_for(sizes, sizes, digits=2)
     return listed(
@@ -185,18 +302,23 @@ def largest_mcses(labels: Sequence[str], mcses: Sequence[Floats]) -> str:
     )
 
 
-def _with_interval(value: float, lower: float, upper: float, decimals: int) -> str:
-    text = rounded_text(value, decimals)
-    return (
-        text
-        if np.isnan(lower + upper)
-        else f"{text} ({rounded_text(lower, decimals)}, {rounded_text(upper, decimals)})"
-    )
+def _heading_of(criterion: Criterion) -> str:
+    return f"{criterion.label} (%)" if criterion.in_percent and "%)" not in criterion.label else criterion.label
 
 
-def _labels(results: Results, keys: list[str], view: TableView) -> list[str]:
-    criteria = [results.criteria[key] for key in keys]
-    return [f"{each.label} (%)" if view.percent and each.is_rate else each.label for each in criteria]
+def _formatted(results: Results, keys: list[str], view: TableView) -> list[Criterion]:
+    """The criteria in the number formats of the view, and where it gives none, in those of the style."""
+    given = {key: places for name, places in view.decimals for key in results.resolve(name)}
+
+    def formatted(own: Criterion) -> Criterion:
+        in_percent = own.in_percent if view.percent is None else view.percent and own.is_rate
+        places = None
+        if own.decimals is not None and not view.digits and not view.tidy:
+            # The style's decimals are for its own unit: 94.8% is 0.948, and not 0.9.
+            places = max(own.decimals + 2 * (own.in_percent - in_percent), 0)
+        return replace(own, in_percent=in_percent, decimals=given.get(own.key, places))
+
+    return [formatted(results.criteria[key]) for key in keys]
 
 
 def pivot(results: Results, criteria: Any = None, view: TableView | None = None, where: Any = None) -> Pivot:
@@ -211,10 +333,12 @@ def pivot(results: Results, criteria: Any = None, view: TableView | None = None,
     shown = Average(selection, [name for name in selection.cells.by if _shown(selection, name) not in placed])
     size = len(shown.cells)
     factors: dict[Hashable, Factor] = {
-        _shown(shown, name): Factor(_shown(shown, name), factor.levels, np.tile(factor.codes, len(keys)))
+        _shown(shown, name): replace(factor, name=_shown(shown, name), codes=np.tile(factor.codes, len(keys)))
         for name, factor in shown.cells.factors.items()
     }
-    factors[CRITERION] = Factor(CRITERION, pd.Index(_labels(results, keys, view)), np.arange(len(keys)).repeat(size))
+    formatted = _formatted(results, keys, view)
+    labels = tuple(map(_heading_of, formatted))
+    factors[CRITERION] = Factor(CRITERION, pd.Index(keys), np.arange(len(keys)).repeat(size), renamed=labels)
     row, row_headings = _headings([factors[name] for name in row_names], size * len(keys))
     column, column_headings = _headings([factors[name] for name in column_names], size * len(keys))
     shape = (int(row.max()) + 1, int(column.max()) + 1)
@@ -229,11 +353,11 @@ def pivot(results: Results, criteria: Any = None, view: TableView | None = None,
         column_headings,
         entries,
         shown,
-        keys,
+        formatted,
         view,
         describe_filters(results.cells, filters),
         selection.kept,
-    )
+    ).in_order()
 
 
 def _shown(results: Results, name: Hashable) -> Hashable:
@@ -272,12 +396,12 @@ def _placed(results: Results, key_count: int, rows: Any, columns: Any) -> tuple[
     return on_rows, on_columns
 
 
+def _ranked(factor: Factor) -> Factor:
+    """With codes that sort in the style's order."""
+    return factor if factor.rank is None else replace(factor, codes=factor.rank[factor.codes])
+
+
 def _headings(factors: list[Factor], size: int) -> tuple[Ints, list[Factor]]:
-    _, first, position = np.unique(combined_code(factors, size), return_index=True, return_inverse=True)
+    code = combined_code(list(map(_ranked, factors)), size)
+    _, first, position = np.unique(code, return_index=True, return_inverse=True)
     return position, [factor.take(first) for factor in factors]
-
-
-def _index(factors: list[Factor]) -> pd.Index | None:
-    if len(factors) > 1:
-        return pd.MultiIndex.from_arrays([factor.values() for factor in factors], names=[f.name for f in factors])
-    return factors[0].values().rename(factors[0].name) if factors else None

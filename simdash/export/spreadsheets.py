@@ -10,10 +10,11 @@ import pandas as pd
 
 from simdash.common.levels import plain
 from simdash.errors import SimdashError
+from simdash.export.files import NO_DATE
 
 _NUMBER = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 # A spreadsheet reads no formula in "-0.5" or in "-0.012 (0.004)".
-_HARMLESS = re.compile(rf"{_NUMBER}( \({_NUMBER}(, {_NUMBER})?\))?")
+_HARMLESS = re.compile(rf"{_NUMBER}( \(<?{_NUMBER}(, {_NUMBER})?\))?")
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
 
 
@@ -46,6 +47,7 @@ def excel_bytes(table: pd.DataFrame, notes: Sequence[str] = (), formats: Any = N
         raise SimdashError(f"A table of {len(table):,} × {table.shape[1]:,} does not fit in Excel. Use CSV.")
     buffer = io.BytesIO()
     with Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"created": NO_DATE})
         sheet, bold = book.add_worksheet("Results"), book.add_format({"bold": True})
         style = cache(lambda code: book.add_format({"num_format": code}))
         for position, (name, column) in enumerate(table.items()):

@@ -6,11 +6,22 @@ import numpy as np
 import pandas as pd
 
 from simdash.common.pandas_versions import TEXT
+from simdash.errors import SimdashError
 from simdash.export import markup
+from simdash.export.latex_table import latex
 from simdash.export.pivot import Pivot
 from simdash.export.spreadsheets import csv_bytes, excel_bytes
+from simdash.style.maths import Maths, faults_in
 
-TABLE_FORMATS = {"csv": "CSV", "xlsx": "Excel", "parquet": "Parquet", "md": "Markdown", "html": "HTML", "tex": "LaTeX"}
+TABLE_FORMATS = {
+    "csv": "CSV",
+    "xlsx": "Excel",
+    "parquet": "Parquet",
+    "md": "Markdown",
+    "html": "HTML",
+    "tex": "LaTeX",
+    "docx": "Word",
+}
 #: The formats that can hold the tidy table, at full precision.
 DATA_FORMATS = ("csv", "xlsx", "parquet")
 _PARTS = {
@@ -22,23 +33,28 @@ _PARTS = {
 
 
 def table_bytes(table: Pivot, extension: str, caption: str | None = None, with_cautions: bool = True) -> bytes:
-    """The cautions follow a user's `caption`. A CSV file has them in a column, if numbers were changed."""
-    caption = table.describe() if caption is None else f"{caption} {table.cautions()}".strip()
+    """`caption` is the user's own. A CSV file has the cautions in a column, if numbers were changed."""
+    if faults := faults_in([caption or ""]):
+        raise SimdashError(faults[0])
+    maths, caption = table.maths | Maths.of([caption or ""]), table.caption(caption)
+    if extension == "docx":
+        from simdash.export.word_table import word_bytes  # slow to import
+
+        return word_bytes(table, caption, maths)
     if extension not in DATA_FORMATS:
-        write = {"md": markup.markdown, "html": markup.html_page, "tex": markup.latex}[extension]
-        return write(table, caption).encode()
+        write = {"md": markup.markdown, "html": markup.html_page, "tex": latex}[extension]
+        return write(table, caption, maths).encode()
+    tidy = table.tidy.iloc[table.tidy_order].reset_index(drop=True) if table.view.tidy else None
     if extension == "csv":
-        frame = table.tidy if table.view.tidy else table.flat_frame()
-        if table.footnote:
-            frame = pd.concat(
-                [
-                    frame.astype(object),
-                    pd.DataFrame([[table.footnote] + [None] * (frame.shape[1] - 1)], columns=frame.columns),
-                ]
-            )
-        return csv_bytes(frame, table.changes if with_cautions else "")
-    frame, formats = (table.tidy, None) if table.view.tidy else _numbers(table)
-    notes = list(filter(None, [caption, table.footnote, *table.notes]))
+        frame = table.flat_frame() if tidy is None else tidy
+        has_note = tidy is None and bool(table.footnote)
+        if has_note:
+            note = [maths.as_text(table.footnote)] + [None] * (frame.shape[1] - 1)
+            frame = pd.concat([frame.astype(object), pd.DataFrame([note], columns=frame.columns)])
+        are_in_note = has_note and table.view.cautions == "note"
+        return csv_bytes(frame, maths.as_text(table.changes) if with_cautions and not are_in_note else "")
+    frame, formats = _numbers(table) if tidy is None else (tidy, None)
+    notes = [maths.as_text(note) for note in (caption, table.footnote, *table.notes) if note]
     return excel_bytes(frame, notes, formats) if extension == "xlsx" else _parquet_bytes(frame, notes)
 
 
@@ -57,9 +73,8 @@ def _numbers(table: Pivot) -> tuple[pd.DataFrame, np.ndarray]:
         numbers.reshape(len(numbers), -1),
         columns=[heading + suffix for heading in headings for suffix in parts.values()],
     )
-    stubs = [pd.Series(factor.values(), name=factor.name) for factor in table.rows]
-    plain = np.full((len(numbers), len(stubs)), "General", dtype=object)
-    return pd.concat([*stubs, body], axis=1), np.hstack([plain, formats.reshape(len(numbers), -1)])
+    plain = np.full((len(numbers), len(table.rows)), "General", dtype=object)
+    return table.beside_stubs(body), np.hstack([plain, formats.reshape(len(numbers), -1)])
 
 
 def _parquet_bytes(frame: pd.DataFrame, notes: list[str]) -> bytes:

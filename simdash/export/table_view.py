@@ -1,13 +1,18 @@
 """How a table is laid out: one frozen, JSON-ready value."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from simdash.common.levels import as_tuple
+from simdash.common.levels import as_tuple, plain
 from simdash.engine.settings import checked_choice, checked_count, checked_flag
-from simdash.errors import unknown
+from simdash.errors import SimdashError, unknown
+from simdash.style.style import normal_decimals
 
 MCSE_FORMS = ("brackets", "interval", "column", "footnote")
+CAUTION_PLACES = ("caption", "note")
+_LABEL = re.compile(r"[A-Za-z0-9:._/+-]{1,100}")
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,15 @@ class TableView:
     columns: tuple[Any, ...] | None = None
     digits: int | None = None
     mcse: str = "brackets"
-    percent: bool = False
+    #: None leaves it to the style.
+    percent: bool | None = None
+    #: Pairs of a criterion and its decimal places. The criterion None stands for all.
+    decimals: tuple[tuple[str | None, int], ...] = ()
+    #: The name of a factor on the rows, or as a tuple the headings of a column of numbers.
+    sort_by: Any = None
+    descending: bool = False
+    label: str | None = None
+    cautions: str = "caption"
 
     @classmethod
     def of(cls, /, **given: Any) -> "TableView":
@@ -38,12 +51,26 @@ class TableView:
             for field in fields(self)
             if getattr(self, field.name) != field.default
         }
+        if places := dict(self.decimals):
+            changed["decimals"] = places.get(None, places)
         return {name: list(value) if isinstance(value, tuple) else value for name, value in changed.items()}
 
 
 def _normal_form(name: str, value: Any) -> Any:
     if name in ("rows", "columns"):
         return as_tuple(value)
+    if name == "decimals":
+        if isinstance(value, Mapping) and None in value:
+            raise SimdashError("Give a table one number of decimals, or one for each criterion by its key.")
+        return normal_decimals(name, value)
+    if name == "sort_by":
+        return plain(value)
+    if name == "label":
+        if not isinstance(value, str) or not _LABEL.fullmatch(value):
+            raise SimdashError(f"A label such as tab:bias has only A to Z, digits and : . _ / + -, unlike {value!r}.")
+        return value
+    if name == "cautions":
+        return checked_choice("place for the cautions", value, CAUTION_PLACES)
     if name == "digits":
         return min(checked_count(name, value, 1), 15)
     return checked_choice("form of the MCSE", value, MCSE_FORMS) if name == "mcse" else checked_flag(name, value)

@@ -8,10 +8,10 @@ import numpy as np
 from simdash.engine.results import Results
 from simdash.engine.styling import fitted
 from simdash.errors import SimdashError
-from simdash.export.pivot import CRITERION
+from simdash.export.pivot import CRITERION, pivot
 from simdash.export.table_view import TableView
 from simdash.plots.axis_limits import owners_of
-from simdash.plots.default_layout import scores_of
+from simdash.plots.default_layout import arrange, scores_of
 from simdash.plots.view import CHANNELS, QUANTITIES, View
 from simdash.style.style import Style
 from simdash.workflow.dormant_statements import has_level
@@ -74,12 +74,22 @@ def _has_owner(name: Any, results: Results, gone: list[str]) -> bool:
         return False
 
 
-def fit_table(table: TableView, results: Results) -> TableView:
-    """The layout of the table without the factors that these results lack."""
+def fit_table(table: TableView, results: Results, view: View) -> TableView:
+    """The layout of the table without what these results lack, and unsorted if its sorted column has gone."""
     known = [CRITERION, *results.cells.column_names.values()]
     sides = {
         side: tuple(name for name in names if name in known)
         for side in ("rows", "columns")
         if (names := getattr(table, side))
     }
-    return replace(table, **sides)  # type: ignore[arg-type]
+    families = {key.partition("@")[0] for key in results.criteria}
+    keys = {None, *results.criteria, *families, *(key.removeprefix("mean:") for key in families)}
+    table = replace(table, **sides)  # type: ignore[arg-type]
+    table = replace(table, decimals=tuple(pair for pair in table.decimals if pair[0] in keys))
+    try:
+        if table.sort_by is not None:
+            shown = arrange(results, View(criteria=view.criteria, where=view.where))
+            pivot(results, shown.criteria, table, shown.where)
+    except SimdashError:
+        return replace(table, sort_by=None, descending=False)
+    return table

@@ -73,18 +73,21 @@ def _shortest(results: Results, view: View) -> View:
 
 
 def table_code(state: State) -> str:
-    """A script that ends in the call of `table` or `tidy` for the table in sight."""
+    """A script that ends in the call of `table`, `tidy` or, with a label, `export` for the table in sight."""
     assert state.results is not None and state.view is not None
     table, shown = state.choices.table, View(criteria=state.view.criteria, where=state.view.where).keywords()
     chosen = shown.pop("criteria")
     criteria = [] if table.every_criterion else [_literal(chosen)]
     if table.tidy:
-        return f"{summary_code(state)}\n{_call('summary.tidy', criteria, shown)}"
+        order = {"ascending": not table.descending, "kind": "stable"}
+        sorting = "" if table.sort_by is None else _call(".sort_values", [_literal(table.sort_by)], order)
+        return f"{summary_code(state)}\n{_call('summary.tidy', criteria, shown)}{sorting}"
     keywords = replace(table, every_criterion=False).keywords() | shown
     averaged, start = pivot(state.results, state.view.criteria, table, state.view.where).averaged, "summary"
     if averaged and not set(averaged) & dict(state.view.where).keys():
         start = f"summary.aggregate(over={_literal(averaged)})"
-    return f"{summary_code(state)}\n{_call(f'{start}.table', criteria, keywords)}"
+    method, arguments = ("export", ['"table.tex"', *criteria]) if table.label else ("table", criteria)
+    return f"{summary_code(state)}\n{_call(f'{start}.{method}', arguments, keywords)}"
 
 
 def _call(function: str, positional: list[str], keywords: dict[str, Any]) -> str:

@@ -9,7 +9,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import simdash
-from simdash.export.markup import latex_text
+from simdash.export.latex_text import latex_text
 from tests.studies import ROLES, one, study
 
 ODD = ["<script>", "=1+1", "a_b & 50%", "x|y"]
@@ -85,14 +85,16 @@ def test_latex(summary, tmp_path):
     for part in (
         r"\toprule",
         r"\multicolumn{4}{c}{Bias}",
-        r"\cmidrule(lr){3-6} \cmidrule(lr){7-10}",
         r"a\_b \& 50\%",
         r"x\textbar{}y",
         "& $-$",
     ):
         assert part in source
     assert source.isascii()
-    assert {len(re.findall(r"(?<!\\)&", line)) for line in source.split(r"\midrule")[1].splitlines()[1:5]} == {9}
+    assert source.count(r"\cmidrule(lr){3-6}") == 2  # too wide for a page, so each criterion has a block
+    narrow = summary.export(tmp_path / "t.tex", ["bias", "rmse"], mcse="footnote", where={"method": ODD[:2]})
+    assert r"\cmidrule(lr){3-4} \cmidrule(lr){5-6}" in narrow.read_text(encoding="utf-8")
+    assert {len(re.findall(r"(?<!\\)&", line)) for line in source.split(r"\midrule")[1].splitlines()[1:5]} == {5}
     assert latex_text(r"\input{λ}--Σ") == r"\textbackslash{}input\{$\lambda$\}-{}-$\Sigma$"
 
 
@@ -107,7 +109,7 @@ def test_a_failed_write_leaves_the_file_as_it_was(summary, tmp_path, monkeypatch
         summary.export(path)
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("t.csv", "precious")]
     with pytest.raises(simdash.SimdashError, match=r"End it in \.csv"):
-        summary.export(tmp_path / "t.docx")
+        summary.export(tmp_path / "t.odt")
 
 
 def test_the_methods_sentences():

@@ -12,6 +12,8 @@ from tests.released.interface import interface
 RECORDS = sorted(Path(__file__).parent.glob("*.json"))
 #: None stands for 0 there, except on the log scale, which 0.1.0 did not have.
 SAME_DEFAULT = {("summarize", "null", "0.0", "None")}
+#: None stands for False there, except under a style, which no release before it had.
+SAME_DEFAULT |= {("Summary.table", "percent", "False", "None")}
 BY_PLACE = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
