@@ -57,21 +57,16 @@ class Order:
     is_descending: bool
     on_click: Callable[[int, bool], None]
 
-    @property
-    def sorters(self) -> list[dict[str, str]]:
-        """As Tabulator has it."""
-        return (
-            []
-            if self.column is None
-            else [{"field": f"c{self.column}", "dir": "desc" if self.is_descending else "asc"}]
-        )
+    def marked(self, titles: Sequence[str]) -> list[str]:
+        """With an arrow on the sorted column. Tabulator would sort the rows again if it drew its own."""
+        arrow = " ↓" if self.is_descending else " ↑"
+        return [title + arrow * (at == self.column) for at, title in enumerate(titles)]
 
     def hear(self, event: Any) -> None:
-        """Pass on a change of Tabulator's sorters, unless it only repeats this order."""
+        """Pass on a change of Tabulator's sorters. A click on the sorted column turns it round."""
         for sorter in event.new[:1]:
-            clicked = int(sorter["field"].removeprefix("c")), sorter["dir"] == "desc"
-            if clicked != (self.column, self.is_descending):
-                self.on_click(*clicked)
+            column = int(sorter["field"].removeprefix("c"))
+            self.on_click(column, not self.is_descending if column == self.column else sorter["dir"] == "desc")
 
 
 class Grid:
@@ -97,7 +92,7 @@ class Grid:
         """`numeric` are the positions of text columns that start with a number, and sort by it.
 
         With `on_open`, each row has a button, which gives it the row's position in `frame`. `titles` are
-        headings in HTML. With an `order`, the rows stay as they are given.
+        headings in HTML. With an `order`, the caller is told of a click on a heading, and sorts the rows.
         """
         self._on_open = on_open
         is_same = self._shown is not None and frame.equals(self._shown) and self._look == (titles, order)
@@ -113,21 +108,19 @@ class Grid:
         sorters = [
             {
                 "field": field,
-                # To the sorter "exists" all rows are equal.
-                "sorter": "exists" if order else "number" if number else "alphanum",
+                "sorter": "number" if number else "alphanum",
                 "sorterParams": {"alignEmptyValues": "bottom"},
             }
             for field, number in zip(fields, is_number, strict=True)
         ]
         columns = [{"field": "open", "headerSort": False}, *sorters] if on_open else sorters
+        titles = titles or [html.escape(str(name)) for name in part.columns]
         self.table = pn.widgets.Tabulator(
             pd.DataFrame(({"open": _OPEN} if on_open else {}) | texts, dtype=object),
-            titles={"open": " "}
-            | dict(zip(fields, titles or [html.escape(str(name)) for name in part.columns], strict=False)),
+            titles={"open": " "} | dict(zip(fields, order.marked(titles) if order else titles, strict=False)),
             formatters={"open": "html", **dict.fromkeys(fields, "plaintext")},
             text_align={field: "right" if number else "left" for field, number in zip(fields, is_number, strict=True)},
             configuration={"columns": columns, "columnHeaderSortMulti": not order},
-            sorters=order.sorters if order else [],
             disabled=True,
             selectable=False,
             show_index=False,

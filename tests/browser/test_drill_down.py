@@ -53,6 +53,7 @@ def the_table_sorts_by_number_and_the_keyboard_opens_its_first_row(visitor):
     expect(title).to_be_visible()
     expect(visitor.page.locator(".tabulator-row").first).to_be_visible()
     title.click()
+    expect(visitor.page.get_by_role("button", name="Undo the sorting")).to_be_visible()
     visitor.page.wait_for_timeout(500)
     cells = visitor.page.locator('.tabulator-cell[tabulator-field="c4"]').all_inner_texts()
     values = [float(cell.split()[0]) for cell in cells]
