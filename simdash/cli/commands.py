@@ -144,7 +144,7 @@ def _study(options: Namespace, roles: dict[str, Any]) -> Iterator[State]:
         if choices.stated.guess and not options.settings and state.roles:
             _say_guess(state, roles)
         for warning in state.warnings:
-            _say(f"Warning: {warning}")
+            _say(f"Warning: {state.maths.as_text(warning)}")
         for question in questions:
             _say(f"Open question: {question_with_flags(question)}")
         if state.problem:

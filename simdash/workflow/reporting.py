@@ -21,4 +21,5 @@ def report_of(state: State, keys: list[str] | None = None, title: str | None = N
     title = title or ("" if choices.source.kind == "example" else "Simulation results: ") + choices.source.title
     of_steps = [sentence for report in state.prepared.reports for sentence in report.warnings]
     views = [pin.view for pin in choices.pinned if pin.table is None and not pin.problem(results)]
-    return report_bytes(results, keys, views, title, settings, [*state.loaded.notes, *of_steps], state.request)
+    notes = [*map(state.maths.as_text, state.loaded.notes), *of_steps]  # they may name a column that was averaged over
+    return report_bytes(results, keys, views, title, settings, notes, state.request)

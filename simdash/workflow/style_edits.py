@@ -30,7 +30,10 @@ def restyled(choices: Choices, change: Callable[[Style], Style]) -> Choices:
         old, new = dict(getattr(before, part)), dict(getattr(after, part))
         return tuple(pair for pair in getattr(view, part) if old.get(pair[0]) == new.get(pair[0]))
 
-    pinned = (replace(own, names=unchanged(own, "names"), levels=unchanged(own, "levels")) for own in choices.pinned)
+    pinned = (
+        replace(pin, view=replace(pin.view, names=unchanged(pin.view, "names"), levels=unchanged(pin.view, "levels")))
+        for pin in choices.pinned
+    )
     return replace(choices, style=after, view=replace(choices.view, names=(), levels=()), pinned=tuple(pinned))
 
 

@@ -53,6 +53,8 @@ def step(user, rng):
         widget.clicks += 1
     elif isinstance(widget, pn.widgets.TextInput):
         widget.value = rng.choice(TYPED)
+    elif isinstance(widget, pn.widgets.ColorPicker):
+        widget.value = f"#{rng.randrange(16**6):06x}"
     elif isinstance(widget.value, list):
         flipped = rng.sample(list(widget.options), min(len(widget.options), 1))
         widget.value = [each for each in [*widget.value, *flipped] if (each in widget.value) != (each in flipped)]

@@ -3,7 +3,9 @@
 import html
 import json
 import re
+from dataclasses import replace
 
+import pandas as pd
 import panel as pn
 import pytest
 
@@ -11,6 +13,7 @@ import simdash
 from simdash.cli import main
 from simdash.dashboard.gestures import Gestures
 from simdash.dashboard.style_editor.section import StyleSection
+from simdash.export.pins import Pin
 from simdash.plots.method_looks import looks_of
 from tests.dashboard.user import User, label_of
 from tests.readings import quietly
@@ -146,8 +149,14 @@ def test_a_name_in_an_earlier_view_can_be_edited(user):
     settings = user.dashboard.settings | {"view": {"levels": [["method", [["A", "Ay"], ["B", "Bee"]]]]}}
     user.upload(**{"view.json": json.dumps(settings).encode()})
     assert legend(user) == ["Ay", "Bee", "C"] and user.widget("Call B").value == "Bee"
+    user.dashboard._session.edit(lambda choices: replace(choices, pinned=(Pin(choices.view),)))
     user.set("Call B", "Be")
-    assert legend(user) == ["Ay", "Be", "C"]
+    assert legend(user) == ["Ay", "Be", "C"] and not user.state.choices.pinned[0].view.levels
+
+
+def test_the_page_of_an_average_follows_the_style(styled):
+    user = User(simdash.explore(styled.aggregate("oldrho")))
+    assert re.search(r"averaged over <i>\s*τ", user.text) and not leaks(shown_by(user))
 
 
 def test_methods_keep_their_colours_in_a_rerun(user):
@@ -161,6 +170,26 @@ def test_methods_keep_their_colours_in_a_rerun(user):
     before = colors()
     user.upload(**{"rerun.csv": data.to_csv(index=False).encode()})
     assert len(before) == 2 and before.items() < colors().items()
+
+
+def test_a_family_gets_shades_of_one_hue():
+    data = pd.concat([study(seed=seed).assign(variant=variant) for seed, variant in enumerate("xy")])
+    user = User(simdash.explore(data, **ALL_ROLES | {"method": ["method", "variant"]})).unfold()
+    user.set("Colour of A, y", "#0000ff")
+    user.set("Colours for", "Each method, in shades")
+    user.set("Colour of A", "red")
+    user.set("Colours for", "Each method")
+    first, second = (bytes.fromhex(user.widget(f"Colour of A, {variant}").value[1:]) for variant in "xy")
+    assert first == bytes([255, 0, 0]) != second and second[0] > max(second[1:])
+
+
+def test_a_download_of_one_page_says_so():
+    data = pd.concat([study().assign(site=site) for site in range(15)])
+    user = User(simdash.explore(data, **ALL_ROLES | {"by": [*ALL_ROLES["by"], "site"]})).unfold()
+    user.set("Plot", "Forest")
+    assert user.scene.pages > 1 and "only page" not in user.text
+    user.set("Figure format", "EPS")
+    assert f"only page 1 of {user.scene.pages}" in user.text
 
 
 def test_a_zoom_limits_only_its_own_panel(user):

@@ -196,9 +196,9 @@ def _meanings(results: Results, key: str) -> list[Aspect]:
     parts = {"null": share == 1, "alternative": share == 0, "any": (share != 0) & (share != 1)}
     parts = {name: among for name, among in parts.items() if among.any()}
 
-    def label(name: str) -> str:
+    def called(name: str) -> str:
         if not criterion.is_renamed:
             return criterion.label.replace("Rejection rate", _MEANINGS.get(name, "Rejection rate"))
         return f"{criterion.label} under the {name}" if len(parts) > 1 and name in _MEANINGS else criterion.label
 
-    return [Aspect(results, label(name), key, name, among) for name, among in parts.items()]
+    return [Aspect(results, called(name), key, name, among) for name, among in parts.items()]

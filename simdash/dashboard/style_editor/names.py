@@ -21,7 +21,8 @@ class ColumnNames:
     """For one column at a time, its name, and the name and the place of each level. All are listed as in the file."""
 
     def __init__(self, restyle: Restyle) -> None:
-        self._restyle, self._chosen = restyle, None
+        self._restyle = restyle
+        self._chosen: Hashable = None
         self.column, self.name = Pick("Rename", self._choose), Entry("Call it", self._set_name)
         self._rows: dict[tuple[Hashable, str], tuple[Entry, Pick]] = {}
         self._layout, self._cut = flow([]), Text()
