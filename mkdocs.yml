@@ -41,6 +41,7 @@ nav:
       - how-to/failed-fits.md
       - how-to/ragged-design.md
       - how-to/too-few-replicates.md
+      - how-to/rebuild-the-paper.md
   - Gallery:
       - plots.md
       - examples.md

@@ -14,6 +14,7 @@ NAMES = [
     "sizes",
     "repaint",
     "notebook_plot",
+    "building",
     "upload",
     "runner",
     "larger_than_memory",

@@ -30,6 +30,8 @@ _LEAST_PAIRED = 1e-3
 _UNSHARED_MARGIN = 2
 #: The MCSE of anything but a mean rests on higher moments, and has about this many replicates per degree of freedom.
 _PER_DEGREE = 5
+#: A difference that would be significant at this fraction of its size needs nothing to bear it out.
+_BEYOND_DOUBT = 2
 _JUMPING = ("median(", "quantile(", "bootstrap(")
 
 
@@ -80,29 +82,31 @@ class Changes:
         return _spread(self.before, key, self.earlier), _spread(self.now, key, self.own)
 
     def _judged(self) -> list[CriterionChanges]:
+        """The test of a ratio or a median can be far too ready. With replicates, a mean or a rate must bear it out."""
         criteria = self.before.criteria | self.now.criteria
-        differs = {key: self._in_both(key) & ~_is_identical(*self._scores(key)) for key in self.keys}
-        shares = self._sharing_draws([key for key in self.keys if not _jumps(criteria[key])], differs)
-        tests = {key: self._test(criteria[key], shares & differs[key]) for key in self.keys}
+        has_replicates = self.now.origin.settings is not None and self.before.origin.settings is not None
+        steady = [key for key, each in criteria.items() if _is_steady(each) and self._in_both(key).any()]
+        witnesses = steady if has_replicates and not set(self.keys) <= set(steady) else []
+        keys = list(dict.fromkeys([*self.keys, *witnesses]))
+        differs = {key: self._in_both(key) & ~_is_identical(*self._scores(key)) for key in keys}
+        shares = self._sharing_draws([key for key in keys if not _jumps(criteria[key])], differs)
+        tests = {key: self._test(criteria[key], shares & differs[key]) for key in keys}
         bound = FALSE_CHANGE_RATE / max(sum(int(each.sum()) for each in differs.values()), 1)
-        is_clear = {key: differs[key] & (tests[key].chance < bound) for key in self.keys}
-        steady = [is_clear[key] for key in self.keys if not _jumps(criteria[key])]
-        has_moved = np.any(steady, axis=0) if steady else np.ones(len(self.own), dtype=bool)
+        has_moved = np.any([differs[key] & (tests[key].chance() < bound) for key in witnesses], axis=0)
         found = []
         for key in self.keys:
-            before, after = self._scores(key)
-            is_untested = differs[key] & np.isnan(tests[key].chance)
-            # A median of discrete results jumps by a whole step, and with few replicates a value can be undefined.
-            is_changed = is_clear[key] & (has_moved | (not _jumps(criteria[key])))
-            is_changed |= is_untested & (has_moved | ~self._can_be_tested)
+            test, is_untested = tests[key], differs[key] & np.isnan(tests[key].z)
+            is_changed = (test.chance() < bound) | is_untested
+            if witnesses and key not in witnesses:
+                is_changed &= has_moved | (np.isfinite(test.z) & (test.chance(_BEYOND_DOUBT) < bound))
             in_now, in_before = (self.own >= 0) & (key in self.now.criteria), self._has_earlier(key)
             change = np.select(
                 [in_now & ~in_before, in_before & ~in_now, ~in_now, ~differs[key], is_changed],
                 [Change.ADDED, Change.REMOVED, "", Change.IDENTICAL, Change.CHANGED],
                 Change.WITHIN_NOISE,
             )
-            test = tests[key]
-            found.append(CriterionChanges(criteria[key], before, after, test.mcse, test.is_paired, is_untested, change))
+            scores = self._scores(key)
+            found.append(CriterionChanges(criteria[key], *scores, test.mcse, test.is_paired, is_untested, change))
         return found
 
     def _has_earlier(self, key: str) -> Mask:
@@ -110,13 +114,6 @@ class Changes:
 
     def _in_both(self, key: str) -> Mask:
         return (self.own >= 0) & (key in self.now.criteria) & self._has_earlier(key)
-
-    @property
-    def _can_be_tested(self) -> Mask:
-        """The cells in which both runs give every criterion an MCSE where they can."""
-        has_mcses = [~np.isnan(before.mcse + after.mcse) for before, after in map(self._scores, self.keys)]
-        has_replicates = self.now.origin.settings is not None or self.before.origin.settings is not None
-        return np.any(has_mcses, axis=0) & has_replicates
 
     def _sharing_draws(self, keys: list[str], differs: dict[str, Mask]) -> Mask:
         """The cells that differ, and in which the first criterion of some sort of result shows the same draws."""
@@ -148,7 +145,7 @@ class Changes:
         is_mean = criterion.formula.startswith(("mean(", "rate(")) or criterion.is_rate
         freedom = np.maximum(fewest - 1 if is_mean else fewest / _PER_DEGREE, 1)
         distance = np.maximum(np.abs(after.value - before.value) - slack, 0)
-        return _Test(mcse, is_paired, 2 * stdtr(freedom, -distance / mcse))
+        return _Test(mcse, is_paired, np.where(distance == 0, 0 * mcse, distance / mcse), freedom)
 
     def table(self) -> pd.DataFrame:
         """A row for each cell and criterion that either run has."""
@@ -187,8 +184,13 @@ def changes_between(now: Results, before: Results, criteria: Any = None) -> Chan
 class _Test:
     mcse: Floats
     is_paired: Mask
-    #: Of so large a difference; NaN where that cannot be said.
-    chance: Floats
+    #: The size of the difference in MCSEs; NaN where there is none.
+    z: Floats
+    freedom: Floats
+
+    def chance(self, shrunk_by: float = 1) -> Floats:
+        """Of so large a difference, if the runs differ only by chance."""
+        return 2 * stdtr(self.freedom, -self.z / shrunk_by)
 
 
 def _shared_columns(now: Cells, before: Cells) -> list[Hashable]:
@@ -224,6 +226,11 @@ def _is_identical(before: Scores, after: Scores) -> Mask:
     slack = np.fmax(_OF_VALUE * np.abs(after.value), _OF_MCSE * np.fmin(before.mcse, after.mcse))
     is_near = np.isfinite(after.value) & (np.abs(after.value - before.value) <= slack)
     return is_near | (after.value == before.value) | (np.isnan(after.value) & np.isnan(before.value))
+
+
+def _is_steady(criterion: Criterion) -> bool:
+    """Whether its test keeps its level on skewed or discrete results. Nothing else can vouch for a user's function."""
+    return criterion.is_rate or criterion.formula.startswith(("mean(", "S²")) or "row" in criterion.needs
 
 
 def _jumps(criterion: Criterion) -> bool:

@@ -7,6 +7,8 @@ from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
 
+from PIL import ImageColor
+
 from simdash import limits
 from simdash.common.levels import as_tuple, plain
 from simdash.errors import SimdashError, unknown
@@ -165,14 +167,10 @@ def _looks_as_keyword(looks: Any) -> dict[Any, Any]:
 
 
 def _checked_color(level: Any, color: Any) -> str:
-    if isinstance(color, str) and re.fullmatch("#[0-9a-fA-F]{6}", color):
-        return color.lower()
-    from bokeh.colors import named  # slow to import, and most colours are written as numbers
-
-    if isinstance(color, str) and re.fullmatch("#[0-9a-fA-F]{3}", color):
-        return "#" + "".join(2 * digit for digit in color[1:].lower())
-    if isinstance(color, str) and color.lower() in named.__all__:
-        return str(getattr(named, color.lower()).to_hex().lower())
+    if isinstance(color, str) and (
+        re.fullmatch("#([0-9a-fA-F]{3}){1,2}", color) or color.lower() in ImageColor.colormap
+    ):
+        return f"#{bytes(ImageColor.getrgb(color)).hex()}"
     raise SimdashError(f"{color!r} is not a colour for {level!r}. Give one such as #1b9e77, or a name such as teal.")
 
 

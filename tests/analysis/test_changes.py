@@ -70,3 +70,10 @@ def test_without_mcses_a_difference_is_not_called_noise():
 def test_runs_with_other_factors_are_refused():
     with pytest.raises(simdash.SimdashError, match="only the earlier run has 'scenario'"):
         run(ERRORS).aggregate("scenario").changes(run(ERRORS))
+
+
+def test_a_change_that_no_mean_shows_is_still_found():
+    wild = np.random.default_rng(4).standard_cauchy((2, 1, 1, 2000))
+    assert verdicts(run(wild[0] + 0.8).changes(run(wild[1])), "median_bias") == {0: {"changed"}}
+    wider = summary(estimate=ERRORS, se=1.02).changes(run(ERRORS), ["bias", "model_se_error"])
+    assert wider.groupby("criterion")["change"].agg(set).tolist() == [{"identical"}, {"changed"}]

@@ -55,6 +55,9 @@ QUICK = [
     ("common scenarios", "The same, shared draws", 3, 0.9, 1.1),
     ("A false “holds”", "Coverage 0.925, 1,000 replicates", 4, 0.01, 0.07),
     ("A false “holds”", "The same, biased against the skew", 6, 0, 0.08),
+    ("called changed", "Skewed", 40, 0, 0.1),
+    ("called changed", "The same seed, topped up from 400 to 500", 20, 0, 0.1),
+    ("change in bias", "0.01 SD, the same seed", 4, 0.8, 1),
     ("top-up", "30% of trials fail", 8, 0.94, 1.06),
 ]
 
