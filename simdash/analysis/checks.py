@@ -18,6 +18,7 @@ from simdash.common.wording import counted, listed, span
 from simdash.engine.design import FULL
 from simdash.engine.groups import Floats, Mask
 from simdash.engine.results import Results
+from simdash.engine.settings import RULE_WORDS
 from simdash.engine.shared_draws import Draws
 from simdash.engine.study import SHARED_NOTE
 from simdash.engine.targets import AT_LEAST, AT_MOST, EXACTLY
@@ -200,7 +201,7 @@ class _Checker:
         """Whether the choice of the rule for failed replicates moves any of the main criteria."""
         compared = sensitivity(self.results)
         for rule, reason in compared.refused.items():
-            yield _skipped("missing_rule", f"the rule {rule!r}", reason.rstrip("."))
+            yield _skipped("missing_rule", f"the rule “{RULE_WORDS[rule]}”", reason.rstrip("."))
         changes = {key: compared.changes(key) for key in compared.scores}
         count = np.sum(list(changes.values()), axis=0)
 
@@ -208,7 +209,9 @@ class _Checker:
             labels = [self.results.criteria[key].label for key, changed in changes.items() if changed[own].any()]
             key = next(key for key, changed in changes.items() if changed[worst])
             criterion, by_rule = self.results.criteria[key], compared.scores[key].items()
-            values = listed(f"{value_in_brief(criterion, each.value[worst])} ({rule})" for rule, each in by_rule)
+            values = listed(
+                f"{value_in_brief(criterion, each.value[worst])} under “{RULE_WORDS[rule]}”" for rule, each in by_rule
+            )
             return f"the rule for failures changes {listed(labels)} in {extent}: {criterion.label} is {values}"
 
         yield from self._grouped("missing_rule", "warning", count > 0, count, say)

@@ -11,7 +11,7 @@ from simdash.common.rounding import decimals_for
 from simdash.engine.criterion import Criterion
 from simdash.engine.groups import Floats, Mask
 from simdash.engine.results import NO_REPLICATES, Results, Scores
-from simdash.engine.settings import MISSING_RULES
+from simdash.engine.settings import MISSING_RULES, RULE_WORDS
 from simdash.errors import SimdashError
 
 _MAIN = ("bias", "empirical_se", "coverage", "rejection_rate")
@@ -74,7 +74,7 @@ class Sensitivity:
                 for rule, each in by_rule.items()
             }
             # Prefixed, since one rule is called "criterion", as the column before it is.
-            named = {f"missing={rule}": column for rule, column in columns.items()}
+            named = {RULE_WORDS[rule] if as_text else f"missing={rule}": column for rule, column in columns.items()}
             name = criterion.label if as_text else key
             parts.append(self.results.cells.frame({"criterion": name, **named, "matters": self.changes(key)}))
         return pd.concat(parts, ignore_index=True)

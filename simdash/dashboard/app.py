@@ -16,6 +16,7 @@ from simdash.dashboard.connection import ConnectionWatch
 from simdash.dashboard.controls.sidebar import Sidebar
 from simdash.dashboard.drill_down_panel import DrillDownPanel
 from simdash.dashboard.fields import WRAPPING, Pick, Text, after_loading, button, flow, labelled, place
+from simdash.dashboard.gestures import Gestures
 from simdash.dashboard.open_questions import OpenQuestions, has_questions
 from simdash.dashboard.page_layout import BAR_PIXELS, SHARE_OF_WINDOW, laid_out
 from simdash.dashboard.panel_versions import held
@@ -33,11 +34,19 @@ from simdash.guessing.decisions.truth import NO_TRUTH
 from simdash.plots.facets import Room
 from simdash.workflow.choices import Choices
 from simdash.workflow.dask_reading import Cluster
+from simdash.workflow.gestures import after_gesture, chips
 from simdash.workflow.loading import summary_of
 from simdash.workflow.state import State
 
 # The chief finding, the chips, the caption and the hint.
 _AROUND_THE_PLOT = 135
+_BODY = {"flex": "1 1 380px", "min-width": "0"}
+# It lies over the page, so that it pushes nothing down.
+_BUSY_CSS = """
+:host { position: absolute !important; z-index: 20; top: 96px; left: 50%; translate: -50%;
+        width: max-content !important; max-width: 90%; padding: 2px 10px; background: white; border-radius: 6px;
+        box-shadow: 0 2px 10px #0004 }
+"""
 _TAB_CSS = """
 .bk-btn { background: none !important; box-shadow: none !important; font-size: 14px; color: #222 !important;
           border: 0 !important; border-bottom: 3px solid transparent !important; border-radius: 0 !important }
@@ -68,6 +77,7 @@ class Dashboard(pn.viewable.Viewer):
         deliver_every_update()
         self._is_narrow = False
         self._session = session = Session(choices, self._fill, *earlier)
+        session.folder, session.cluster = folder, cluster
         #: The last state that watchers were told of, and the last such that had results.
         self._told = self._announced = session.state
         #: The state of controls that changes no result. It outlives the page, so it holds plain values only.
@@ -78,6 +88,7 @@ class Dashboard(pn.viewable.Viewer):
         self._tabs: dict[str, Tab] = {}
         self._detail: DrillDownPanel | None = None
         self._questions: OpenQuestions | None = None
+        self._chips: Gestures | None = None
         self._after_refresh: Callable[[], None] = lambda: None
         self._layout = self._lay_out(fills_window)
         session.on_change, session.on_progress = self._refresh, self._show_progress
@@ -145,15 +156,16 @@ class Dashboard(pn.viewable.Viewer):
         self._busy = flow(
             [self._task, self._bar, button("Cancel", session.cancel)], visible=False, css_classes=["busy"]
         )
+        self._busy.stylesheets = [*self._busy.stylesheets, _BUSY_CSS]
         self._tab = Pick(
             "",
-            lambda tab: session.edit(lambda choices: replace(choices, tab=tab)),
+            self._choose_tab,
             pn.widgets.RadioButtonGroup,
             margin=(0, 4, 4, 0),
             styles={"max-width": "100%"},
             stylesheets=[_TAB_CSS],
         )
-        self._body = pn.Column(styles={"flex": "1 1 380px", "min-width": "0"})
+        self._body = pn.Column(styles=_BODY)
         self._split = pn.Row(self._body, stylesheets=[WRAPPING])
         plot_size = PlotSize(
             share=1.0 if fills_window else SHARE_OF_WINDOW, sizing_mode="stretch_width", height=0, margin=0
@@ -198,7 +210,7 @@ class Dashboard(pn.viewable.Viewer):
                 shown = None
             # A notebook gets each change by itself, and a new title must not stand over the old plot.
             self._show_tab(shown)
-            self._busy.visible = False
+            self._busy.visible, self._body.styles = False, _BODY
             self._title.show(session.awaiting.source_name if session.awaiting else state.choices.source.title)
             self._map.show(state)
             self._show_questions(state)
@@ -233,6 +245,23 @@ class Dashboard(pn.viewable.Viewer):
             self._questions.show(state)
             place(self._asking, [] if self._session.awaiting else [self._questions.widget])
 
+    def _chips_of(self, state: State) -> list[Any]:
+        """The Plot tab has its own. These are made when they are first needed."""
+        if state.choices.tab == "plot" or not (words := chips(state)):
+            return []
+        self._chips = self._chips or Gestures(self._remove_chip, has_plot=False)
+        self._chips.chips = words
+        return [self._chips]
+
+    def _remove_chip(self, gesture: dict[str, Any]) -> None:
+        state = self._session.sound or self._session.state
+        self._session.edit(lambda choices: after_gesture(choices, state, gesture))
+
+    def _choose_tab(self, tab: str) -> None:
+        """The old tab's content must not stand under the new tab's name. It keeps its room, so that nothing jumps."""
+        self._body.styles = _BODY | {"opacity": "0", "pointer-events": "none"}
+        self._session.edit(lambda choices: replace(choices, tab=tab))
+
     def _show_tab(self, state: State | None) -> None:
         """Show the state's tab, with the drill-down beside it if a mark was clicked."""
         layouts = []
@@ -240,7 +269,7 @@ class Dashboard(pn.viewable.Viewer):
             key = state.choices.tab
             tab = self._tabs[key] = self._tabs.get(key) or TABS[key](self._session)
             tab.show(state)
-            layouts.append(tab.layout)
+            layouts += [*self._chips_of(state), tab.layout]
         place(self._body, layouts)
         is_open = state is not None and state.detail is not None
         if state is not None and is_open:

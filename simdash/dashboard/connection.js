@@ -91,6 +91,12 @@ function watch(model, view) {
     remember()
   })
   model.on(["ticket", "view"], remember)
+  model.on("search", () => {
+    if (model.search === null || model.search === location.search) return
+    history[model.replaces ? "replaceState" : "pushState"]({}, "", location.pathname + model.search + location.hash)
+    remember()
+  })
+  if (model.reconnects) addEventListener("popstate", () => model.send_msg({ search: location.search }))
   addEventListener("pagehide", remember)
   const clock = setInterval(tick, 1000)
   model.send_msg(greeting)

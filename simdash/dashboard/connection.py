@@ -34,6 +34,9 @@ class ConnectionWatch(Messenger):
     #: What the browser keeps for its next greeting.
     ticket = param.String(default="")
     view = param.String(default="")
+    #: The query of the page's address. A new one is a step for the Back button, unless it `replaces` the last.
+    search = param.String(default=None, allow_None=True)
+    replaces = param.Boolean(default=True)
     root_tag = param.String(default=TAG)
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
@@ -42,9 +45,14 @@ class ConnectionWatch(Messenger):
         super().__init__(margin=0, height=0, **params)
         #: Called once, when the page is open. What it returns is shown for a moment.
         self.on_greeting: Callable[[Greeting], str] = lambda greeting: ""
+        #: Called with the query of the address to which Back or Forward has led.
+        self.on_back: Callable[[str], None] = lambda search: None
         self._is_greeted = False
 
     def receive(self, message: dict[str, Any]) -> None:
+        if "search" in message:
+            self.on_back(str(message["search"]))
+            return
         if self._is_greeted:
             return
         self._is_greeted = True

@@ -41,7 +41,8 @@ export function render({ model, el }) {
     for (const [, values, originals] of dimmed) originals.forEach((original, index) => (values[index] = original))
     dimmed = []
     const series = color ? seriesColors() : []
-    for (const { data_source: source } of color ? panels().flatMap((view) => view.model.renderers) : []) {
+    const parts = color ? panels().flatMap(({ model: figure }) => [...figure.renderers, ...figure.center]) : []
+    for (const source of parts.map((part) => part.data_source ?? part.source).filter(Boolean)) {
       for (const values of ["color", "line_color", "fill_color"].map((name) => source.get_column(name)).filter(Array.isArray)) {
         dimmed.push([source, values, [...values]])
         values.forEach((own, index) => own != color && series.includes(own) && (values[index] = own + FAINT))
@@ -143,6 +144,7 @@ export function render({ model, el }) {
 
   const listening = new AbortController()
   model.on("after_render", () => {
+    if (!model.has_plot) return
     column = [1, 2, 3].reduce((inner) => inner.getRootNode().host, el) // this component, its holder, the tab
     const listen = (target, name, handler) => target.addEventListener(name, handler, { capture: true, signal: listening.signal })
     listen(column, "pointermove", moved)

@@ -21,12 +21,14 @@ class Gestures(Messenger):
     """It listens to the plot that stands below its holder. `workflow/gestures.py` says what each gesture does."""
 
     chips = param.List(default=[], item_type=str)
+    #: Without a plot there are only the chips.
+    has_plot = param.Boolean(default=True)
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     _stylesheets: ClassVar[list[str]] = [_CSS]
 
-    def __init__(self, on_gesture: Callable[[dict[str, Any]], None]) -> None:
-        super().__init__(sizing_mode="stretch_width", margin=(0, 4))
+    def __init__(self, on_gesture: Callable[[dict[str, Any]], None], has_plot: bool = True) -> None:
+        super().__init__(has_plot=has_plot, sizing_mode="stretch_width", margin=(0, 4))
         self._on_gesture = on_gesture
 
     def receive(self, gesture: dict[str, Any]) -> None:

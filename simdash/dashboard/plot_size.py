@@ -22,7 +22,7 @@ class PlotSize(JSComponent):
         timer = setTimeout(() => {
           const column = host.getRootNode().host ?? host, box = host.getBoundingClientRect()
           const heightOf = (part) => host.parentNode.querySelector(part)?.offsetHeight ?? 0
-          const passing = heightOf(".busy") + heightOf(".map")
+          const passing = heightOf(".map")
           const above = box.top - column.getBoundingClientRect().top + column.scrollTop - passing
           const room = [box.width, model.share * window.innerHeight - Math.min(above, 380)].map(Math.round)
           const moved = room.some((pixels, index) => !(Math.abs(pixels - model.room[index]) < 20))
@@ -34,7 +34,7 @@ class PlotSize(JSComponent):
       const observer = new ResizeObserver(measure)
       model.on("after_render", () => {
         observer.observe(host)
-        // A warning above takes room too. The line of progress and the map do not, as they soon go.
+        // A warning above takes room too. The map does not, as it soon goes.
         for (let above = host; (above = above.previousElementSibling); ) observer.observe(above)
       })
       window.addEventListener("resize", measure)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qs, urlencode
 
 from simdash import limits
 from simdash.dashboard.app import Dashboard
@@ -25,13 +25,17 @@ _OPEN_AGAIN = "Open that file again, and the view comes back."
 class ServedPage:
     """One visitor's dashboard, with its address and its ticket."""
 
-    def __init__(self, path: Path | None, cluster: Cluster | None, link: bytes | None, location: Any) -> None:
+    def __init__(self, path: Path | None, cluster: Cluster | None, link: bytes | None, location: Any = None) -> None:
+        """The `search` of `location` follows the view. By default that is the browser's address."""
         self._folder = folder = path if path and path.is_dir() else None
-        self._cluster, self._link, self._location = cluster, link, location
+        self._cluster, self._link = cluster, link
         self._opening = Choices.opening(Source.example(OPENING_EXAMPLE))
-        self._opening_text = as_json(self._opening, compact=True)
         self.dashboard = Dashboard(self._opening, folder, fills_window=True, cluster=cluster)
         self._session, self._ticket = self.dashboard._session, KEPT.new_ticket()
+        self._opening_text = as_json(self._session.state.to_save, compact=True)
+        self._location = location or self.dashboard._connection
+        #: Whether the next view comes from the address itself, and so is no step for the Back button.
+        self._is_from_address = True
         self._given: Source | None = None
         if path and (not folder or open_run(folder)):
             self._given = Source.served(folder, ".", cluster) if folder else Source.given(path, cluster)
@@ -57,6 +61,24 @@ class ServedPage:
         if not (greeting.was_lost and greeting.is_same_page):
             return ""
         return "Connected again. The server has restarted." if has_restarted else "Connected again."
+
+    def go_back(self, search: str) -> None:
+        """Show the view of an earlier or a later address. Links hold no pins, so those stay as they are."""
+        session, self._is_from_address = self._session, True
+        if self._location:
+            self._location.search = search
+        try:
+            text = parse_qs(search.removeprefix("?")).get("view", [self._opening_text])[0]
+            saved = parse_saved(text, "The view in this address")
+        except SimdashError as error:
+            session.complain(str(error))
+            return
+        steps = [step for step in reversed(session.history.steps) if step.source.kind == saved.source_kind]
+        if step := next((step for step in steps if saved.is_surely_of(step.source)), None):
+            now = session.state.asked
+            session.restore(replace(saved.on(step.source), pinned=(now if now.source is step.source else step).pinned))
+        else:
+            self._follow(text, None, "This address is a view of {}, which the server no longer has.")
 
     def leave(self) -> None:
         """The visitor has gone: stop their work, and keep what they would need to come back."""
@@ -101,10 +123,12 @@ class ServedPage:
         state = session.state
         if watch is not None:
             watch.view = as_json(state.to_save, compact=True)
-        # Pinned views would make a link too long, and so may the record of how the file is read.
-        texts = (as_json(replace(choices, pinned=()), compact=True) for choices in (state.to_save, state.choices))
+        # Pins and the report's text would make a link too long, and so may the record of how the file is read.
+        short = (replace(each, pinned=(), report=each.report.changed(text="")) for each in (state.to_save, state.choices))
+        texts = (as_json(choices, compact=True) for choices in short)
         queries = ("" if text == self._opening_text else "?" + urlencode({"view": text}) for text in texts)
         query = next((each for each in queries if len(each) <= _LONGEST_QUERY), None)
         # A link that could not be followed stays in the address bar.
         if self._location and not (query == "" and session.error):
-            self._location.search = query or ""
+            self._location.replaces, self._location.search = self._is_from_address, query or ""
+        self._is_from_address = False

@@ -26,13 +26,14 @@ _TEMPLATE = '{% block postamble %}<meta name="viewport" content="width=device-wi
 def page(path: Path | None = None, cluster: Cluster | None = None) -> Dashboard:
     """A new dashboard for one visitor: on an example, on a file, or with a choice of the files in a folder."""
     pn.extension("tabulator")
-    served = ServedPage(path, cluster, pn.state.session_args.get("view", [None])[0], pn.state.location)
+    served = ServedPage(path, cluster, pn.state.session_args.get("view", [None])[0])
     if (connection := served.dashboard._connection) is None:
         served.start(Greeting())
     else:
         _warn_if_open_to_all()
         pn.state.curdoc.template = _TEMPLATE
         connection.reconnects, connection.on_greeting = True, served.start
+        connection.on_back = served.go_back
         pn.state.on_session_destroyed(lambda _: served.leave())
     return served.dashboard
 

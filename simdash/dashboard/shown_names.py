@@ -42,7 +42,7 @@ def method_options(results: Results | None) -> dict[str, tuple[Any, ...]]:
         return {}
     cells = results.cells
     firsts = cells.in_shown_order(cells.method)[1][:_MOST_METHODS]
-    return as_options(cells, ((cells.method_label(cell), cells.levels_of(cell, cells.method)) for cell in firsts))
+    return as_options(cells, ((cells.method_name(cell), cells.levels_of(cell, cells.method)) for cell in firsts))
 
 
 def reference_among(results: Results, stated: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -1,5 +1,6 @@
 """The design of a study: which cells exist, and the level of every factor in each."""
 
+import re
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from simdash.errors import unknown
 from simdash.style.style import Style
 
 VALUE_COLUMNS = ("criterion", "value", "mcse", "mc_lower", "mc_upper", "replicates")
+_NUMBER = re.compile(r"-?[\d.]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +142,12 @@ class Cells:
     def method_label(self, cell: int) -> str:
         """The name of a cell's method, joined by commas if several columns make it up."""
         return ", ".join(self.label(cell, name) for name in self.method)
+
+    def method_name(self, cell: int) -> str:
+        """The same for a sentence, in which a number needs its column: 'model 2'."""
+        labels = (self.label(cell, name) for name in self.method)
+        each = zip(self.titles(self.method), labels, strict=True)
+        return ", ".join(f"{title} {label}" if _NUMBER.fullmatch(label) else label for title, label in each)
 
     def frame(self, numbers: Mapping[str, Any] | None = None, reserved: Iterable[Hashable] = ()) -> pd.DataFrame:
         """A row per cell with its levels, then the columns of `numbers`."""

@@ -45,7 +45,7 @@ class About:
     def words(self, styled: Cells | None = None) -> str:
         """In the style of these cells."""
         cell = self.cell.styled(styled.style) if styled else self.cell
-        return cell.describe(0, self.names) if self.has_titles else cell.method_label(0)
+        return cell.describe(0, self.names) if self.has_titles else cell.method_name(0)
 
 
 class Notes:

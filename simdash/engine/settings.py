@@ -16,7 +16,14 @@ from simdash.roles import FAILED, FLAG_ROLES, NO_CODES, NOT_COMPUTED, NOT_REJECT
 MCSE_CONVENTIONS = ("auto", "rsimsum", "simhelpers", "bootstrap")
 SCALES = ("identity", "log")
 ALTERNATIVES = ("two-sided", "greater", "less")
-MISSING_RULES = ("criterion", "pair", "replicate", "fallback")
+#: The rules for failed replicates, each with what a reader is told it is, wherever that may be.
+RULE_WORDS = {
+    "criterion": "Use what each criterion needs",
+    "pair": "Leave the row out of everything",
+    "replicate": "Leave the replicate out for all methods",
+    "fallback": "Fall back on the reference method",
+}
+MISSING_RULES = tuple(RULE_WORDS)
 _CAN_BE_EMPTY = (*(role for role in RESULT_ROLES if role != "df"), "covered", "rejected")
 
 
@@ -232,7 +239,7 @@ def checked_number(name: str, value: Any, low: float = -math.inf, high: float = 
     wanted = "a finite number" if low == -math.inf else f"a number above {low:g}"
     if high < math.inf:
         wanted = f"a number between {low:g} and {high:g}"
-    raise SimdashError(f"{name} must be {wanted}, not {value!r}.")
+    raise SimdashError(f"{name} must be {wanted}, not {'empty' if value is None else repr(value)}.")
 
 
 def checked_choice(name: str, value: Any, choices: Iterable[str]) -> str:

@@ -12,8 +12,7 @@ from simdash.engine.groups import Floats
 from simdash.engine.results import Results
 from simdash.plots.categories import Categories
 from simdash.plots.facets import Facet, FacetGrid, Position, Room
-from simdash.plots.level_axes import dodged, level_axis, line_styles, style_legends
-from simdash.plots.palette import DASHES
+from simdash.plots.level_axes import LineStyles, dodged, level_axis
 from simdash.plots.plotted_criteria import Measures, filter_phrase
 from simdash.plots.scene import Axis, Scene
 from simdash.plots.target_lines import Guides
@@ -71,7 +70,10 @@ def draw(results: Results, view: View, room: Room, factors: Sequence[tuple[Hasha
         stacked = pd.concat([arm.measures.table() for arm in arms], ignore_index=True)
         return stacked[sorted(stacked.columns, key=lambda name: name not in whole.cells.column_names.values())]
 
-    legends = [*first.series().legends("solid" if view.lines else None), *style_legends(line_styles(first.cells, view))]
+    legends = [
+        *first.series().legends("solid" if view.lines else None),
+        *LineStyles.of(first.cells, view, results.all_cells).legends(),
+    ]
     return grid.scene(
         legends, " ".join(["; ".join(filter(None, parts)) + ".", *results.design.entangled, *cautions]), table
     )
@@ -79,8 +81,12 @@ def draw(results: Results, view: View, room: Room, factors: Sequence[tuple[Hasha
 
 def _draw_panel(facet: Facet, grid: FacetGrid, whole: Measures, arm: _Arm, key: int, guides: Guides) -> None:
     measures, panel, cells = arm.measures, facet.panel, arm.measures.cells
-    series, measure, styles = measures.series(), measures.each[key], line_styles(cells, measures.view)
-    line_of, first_of_line = cells.in_shown_order(dict.fromkeys([*series.categories.names, *styles.names]))
+    series, measure, styles = (
+        measures.series(),
+        measures.each[key],
+        LineStyles.of(cells, measures.view, measures.study.all_cells),
+    )
+    line_of, first_of_line = cells.in_shown_order(dict.fromkeys([*series.categories.names, *styles.categories.names]))
     x = dodged(arm.axis, arm.places, arm.along, line_of, grid.width)
     arm.axis.include(x)
     firsts = [behind[0] for behind in measures.each_behind(np.arange(len(cells)))]
@@ -92,7 +98,7 @@ def _draw_panel(facet: Facet, grid: FacetGrid, whole: Measures, arm: _Arm, key: 
     for line in np.unique(line_of[here]):
         own, first = here[line_of[here] == line], first_of_line[line]
         if measures.view.lines and measures.may_join(measure, own):
-            look = {"line_color": series.colors[series.number[first]], "line_dash": DASHES[styles.number[first]]}
+            look = {"line_color": series.colors[series.number[first]], "line_dash": styles.dash_of(first)}
             panel.line(x[own], value[own], **look)
     target = grid.targets(measures.each_behind(here))
     panel.points(x[here], value[here], hover=measures.hover(measure, here), target=target, **style)

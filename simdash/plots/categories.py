@@ -1,7 +1,7 @@
 """The combinations of some columns as numbered, labelled categories, and how each series looks."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -116,16 +116,16 @@ class Series:
             Key(label, color, marker if markers else None, dash if markers else own, levels=self.categories.levels(at))
             for at, (label, color, marker, own) in enumerate(looks)
         )
-        return [Legend(self.categories.title, keys, self._hidden(keys))]
+        return [legend_of(self.categories, keys, self.whole_study)]
 
-    def _hidden(self, shown: tuple[Key, ...]) -> tuple[Key, ...]:
-        names = self.categories.names
-        if len(names) > 1:
-            return ()
-        every = Categories.of(self.whole_study, names)
-        if len(every) > MOST_SERIES:
-            return ()
-        labels = {key.label for key in shown}
-        return tuple(
-            Key(label, GREY, levels=every.levels(at)) for at, label in enumerate(every.labels) if label not in labels
-        )
+
+def legend_of(categories: Categories, shown: Sequence[Key], whole_study: Cells) -> Legend:
+    """With the keys that are shown in their places among the study's, and the others as hidden."""
+    every = Categories.of(whole_study, categories.names) if len(categories.names) == 1 else categories
+    if len(every) > MOST_SERIES:
+        every = categories
+    places, labels = {label: at for at, label in enumerate(every.labels)}, {key.label for key in shown}
+    hidden = (
+        Key(label, GREY, levels=every.levels(at), place=at) for label, at in places.items() if label not in labels
+    )
+    return Legend(categories.title, tuple(replace(key, place=places[key.label]) for key in shown), tuple(hidden))

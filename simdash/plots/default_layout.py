@@ -16,6 +16,7 @@ from simdash.engine.results import Results
 from simdash.engine.settings import checked_choice
 from simdash.errors import SimdashError, unknown
 from simdash.plots.kinds import KINDS
+from simdash.plots.method_looks import MOST_SERIES
 from simdash.plots.view import CHANNELS, QUANTITIES, View
 
 _MAIN_CRITERIA = ("bias", "empirical_se", "rmse", "model_se_error", "coverage", "rejection_rate")
@@ -87,8 +88,11 @@ def unmet_needs(results: Results, view: View, words: dict[str, str] = NEEDS) -> 
     return lacking((*kind.needs, *quantity), results.settings, words)
 
 
-def arrange(results: Results, view: View) -> View:
-    """The view with its criteria and every channel settled. Methods and estimands always get a place."""
+def arrange(results: Results, view: View, most_rows: int = _MOST_DEFAULT_PANELS) -> View:
+    """The view with its criteria and every channel settled. Methods and estimands always get a place.
+
+    No factor with more than `most_rows` levels is put on the facet rows unasked.
+    """
     kind = KINDS[checked_choice("kind of plot", view.kind, KINDS)]
     view = replace(view, **{name: getattr(View, name) for name in _KIND_OPTIONS - set(kind.options)})
     if needs := unmet_needs(results, view):
@@ -112,7 +116,8 @@ def arrange(results: Results, view: View) -> View:
     tests = kind.takes_criteria and any(results.criteria[key].is_rejection for key in criteria)
     if view.kind == "line" and places["x"] is None:
         places["x"] = _one_at_a_time(results, cells, places)
-    _Arranger(cells, view, places, _parting_the_null(shown) if tests else [], results.design.base or ()).fill()
+    parting = _parting_the_null(shown) if tests else []
+    _Arranger(cells, view, places, parting, results.design.base or (), most_rows).fill()
     if kind.has_own_tab and len(criteria) > 1:
         raise SimdashError(f"The {kind.label.lower()} plot takes one criterion: {listed(criteria, last='or')}.")
     return replace(view, criteria=tuple(criteria), **{channel: names or () for channel, names in places.items()})  # type: ignore[arg-type]
@@ -152,11 +157,18 @@ def _check_once(places: Places) -> None:
 
 class _Arranger:
     def __init__(
-        self, cells: Cells, view: View, places: Places, parting: list[Hashable], base: Container[Hashable]
+        self,
+        cells: Cells,
+        view: View,
+        places: Places,
+        parting: list[Hashable],
+        base: Container[Hashable],
+        most_rows: int,
     ) -> None:
         """The `parting` factors get a place, since Type I error and power are never averaged together."""
         self.cells, self.view, self.places, self.parting = cells, view, places, parting
         self._is_ragged = count_of(cells, cells.by) < np.prod([float(cells.level_count(name)) for name in cells.by])
+        self._most_rows = most_rows
         self._base, on_x = base, places["x"] or ()
         self.is_by_factor = view.kind == "line" and len(on_x) > 1 and all(name in base for name in on_x)
 
@@ -192,26 +204,27 @@ class _Arranger:
 
     def _by_its_places(self) -> None:
         """For a kind without a rule of its own: methods in colour, and the chief factors on the axes and facets."""
-        self._offer("color", self._free(self.cells.method))
+        self._offer("color", self._methods_for_color())
         self._offer("x", self._factors()[:1])
         self._offer("y", self._factors()[:1])
         self._place_methods()
         self._offer_facets()
 
     def _line(self) -> None:
-        self._offer("color", self._free(self.cells.method))
+        self._offer("color", self._methods_for_color())
         if self.is_by_factor:  # those panels take the columns
             self._place_methods()
             self._offer("row", self._few(self._factors()))
             return
-        self._offer("x", self._factors()[:1] or self._free(self.cells.by)[:1] or list(self.places["color"] or ()))
+        methods = list(self.places["color"] or self._free(self.cells.method))
+        self._offer("x", self._factors()[:1] or self._free(self.cells.by)[:1] or methods)
         self._place_methods()
         if not self.cells.method:
             self._offer("color", self._few(self._factors()))
         self._offer_facets()
 
     def _box(self) -> None:
-        self._offer("color", self._free(self.cells.method))
+        self._offer("color", self._methods_for_color())
         self._place_methods()
         scenarios = len(self.cells.combinations(self._factors())[1])
         roomy = [name for name in self._factors() if scenarios >= _LEAST_IN_A_BOX * self.cells.level_count(name)]
@@ -232,18 +245,22 @@ class _Arranger:
         self._along_one_axis("x")
 
     def _along_one_axis(self, channel: str) -> None:
-        self._offer("color", self._free(self.cells.method))
+        self._offer("color", self._methods_for_color())
         self._place_methods()
         self._offer(channel, self._free(self.cells.varying(self.cells.by)))
 
     def _within_cells(self, has_color: bool) -> None:
         """Replicates of different cells are never pooled, so every column that varies gets a place."""
         cells = self.cells
-        self._offer("color" if has_color else "col", self._free(cells.method))
+        self._offer(*(("color", self._methods_for_color()) if has_color else ("col", self._free(cells.method))))
         self._join(self._free(cells.varying(cells.method)), "col")
         self._offer("col", self._few(self._factors()) or self._free(cells.varying(cells.estimand)))
         rest = self._free(cells.varying(cells.scenario_names))
         self._join(rest, *(("row",) if self.places["col"] else ("col", "row")))
+
+    def _methods_for_color(self) -> list[Hashable]:
+        """None where they are too many to tell apart. They then take an axis or the facets."""
+        return self._free(self.cells.method) if count_of(self.cells, self.cells.method) <= MOST_SERIES else []
 
     def _place_methods(self) -> None:
         """Methods that did not get the colour take an open facet, or else share the colour."""
@@ -254,7 +271,8 @@ class _Arranger:
 
     def _offer_facets(self) -> None:
         def offer(channel: str) -> None:
-            self._offer(channel, self._few([name for name in self._factors() if self._fills_its_panels(name)]))
+            fitting = [name for name in self._factors() if self._fills_its_panels(name)]
+            self._offer(channel, self._few(fitting, self._most_rows if channel == "row" else _MOST_DEFAULT_PANELS))
 
         if len(self.view.criteria) < 2:
             offer("col")

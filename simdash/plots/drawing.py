@@ -13,7 +13,7 @@ from simdash.plots.default_layout import arrange
 from simdash.plots.facets import Room
 from simdash.plots.kinds import KINDS
 from simdash.plots.lettering import ON_PAPER, ON_SCREEN, Lettering
-from simdash.plots.scene import Scene
+from simdash.plots.scene import Key, Scene
 from simdash.plots.view import View
 from simdash.style.maths import Maths
 from simdash.style.style import Style
@@ -38,12 +38,24 @@ def draw(results: Results, view: View, room: Room | None = None, page: int | Non
         taken = text.legends_width(scene.legends) * lettering.scale
         scene = _lettered(results, view, replace(room, width=room.width - math.ceil(taken)), lettering)
     scene.legend_place = view.legend
+    scene.legends = [replace(each, hidden=_filtered_out(each.hidden, results, view)) for each in scene.legends]
     scene.placed[0][2].tag = view.tag
     cautions = (
         results.cautions(view.criteria) if kind.takes_criteria else results.cautions((), topics_of(kind.needs or ()))
     )
     scene.caption = " ".join([scene.caption, *(caution for caution in cautions if caution not in scene.caption)])
     return scene
+
+
+def _filtered_out(absent: tuple[Key, ...], results: Results, view: View) -> tuple[Key, ...]:
+    """A series can be absent for another reason, as the reference of a comparison is, and no click brings that back."""
+    cells = results.all_cells
+    kept = {cells.resolve(name): set(map(cells[name].code_of, levels)) for name, levels in view.where}
+    return tuple(
+        key
+        for key in absent
+        if any(name in kept and cells[name].code_of(own) not in kept[name] for name, own in key.levels)
+    )
 
 
 def _lettered(results: Results, view: View, room: Room, lettering: Lettering) -> Scene:

@@ -180,8 +180,7 @@ class FacetGrid:
     def _size(self, height: float | None, aspect: float, widest: float) -> None:
         columns = [[panel for panel in column if panel] for column in zip(*self._panels, strict=True)]
         taken = sum(max(_y_axis_pixels(panel) for panel in column) + GAP for column in columns)
-        strip_lines = max(panel.right.count("\n") + 1 if panel.right else 0 for panel in columns[-1])
-        taken += (strip_lines * text.LINE_PIXELS + 10 if strip_lines else 0) + 2 * GAP
+        taken += _strip_pixels(columns[-1]) + 2 * GAP
         if self._room.fills and widest == _WIDEST:
             widest, aspect = 2 * max(self._room.height, _WIDEST / 2), max(aspect, _TALLEST)
         self.width = int(np.clip((self._room.width - taken) / len(columns), _NARROWEST, max(widest, _NARROWEST)))
@@ -216,6 +215,8 @@ class FacetGrid:
         _pad_alike(panels, "right")
         for column in zip(*self._panels, strict=True):
             _set_margins([panel for panel in column if panel], self.width)
+        if self._room.fills:
+            self._narrow_to_fit()
         if any(_hides_a_bar(panel, *self.usual_size) for panel in panels):
             caption += " A bar that cannot be seen is smaller than its marker."
         if self.pages > 1:
@@ -233,6 +234,12 @@ class FacetGrid:
             self._view.title,
             cells=self._cells,
         )
+
+    def _narrow_to_fit(self) -> None:
+        """The margins and the strips are known only now, and may be wider than was allowed for."""
+        row = [panel for panel in self._panels[0] if panel]
+        taken = sum(sum(panel.margins) for panel in row) + _strip_pixels(row[-1:])
+        self.width = min(self.width, max((self._room.width - taken) // len(row), _NARROWEST))
 
     def _add_titles(self, side: str, lines: Sequence[Sequence[Panel | None]], pixels: int) -> None:
         """`lines` are the rows or the columns, the outermost first. Where axes have one title, it stands once."""
@@ -288,6 +295,11 @@ def _y_axis_pixels(panel: Panel, is_titled: bool = False) -> float:
     written = panel.y_title if is_titled else panel.y.label
     title = (written.count("\n") + 1) * text.LINE_PIXELS + 11 if written else 0
     return min(longest, 420) + 10 + title
+
+
+def _strip_pixels(last_column: list[Panel]) -> int:
+    lines = max(panel.right.count("\n") + 1 if panel.right else 0 for panel in last_column)
+    return lines * text.LINE_PIXELS + 10 if lines else 0
 
 
 def _set_margins(column: list[Panel], width: int) -> None:

@@ -1,11 +1,13 @@
 """Where the levels of a factor go along an axis, and how the lines through them are told apart."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from simdash.engine.cells import Cells
 from simdash.engine.groups import Floats
 from simdash.errors import SimdashError
-from simdash.plots.categories import Categories
+from simdash.plots.categories import Categories, legend_of
 from simdash.plots.palette import DASHES
 from simdash.plots.scene import INK, Axis, Key, Legend
 from simdash.plots.view import View
@@ -13,22 +15,36 @@ from simdash.plots.view import View
 _DODGE_PIXELS = (7, 16)
 
 
-def line_styles(cells: Cells, view: View) -> Categories:
-    """The levels that dashes tell apart. Too many are refused."""
-    styles = Categories.of(cells, view.on("style"))
-    if styles.names and not (view.lines or view.smooth):
-        raise SimdashError(
-            f"Without lines, no line style can tell the levels of {styles.title} apart. Give it another place."
-        )
-    if len(styles) > len(DASHES):
-        raise SimdashError(f"{styles.title} has {len(styles)} levels, and there are {len(DASHES)} line styles.")
-    return styles
+@dataclass(frozen=True, eq=False)
+class LineStyles:
+    """The levels that dashes tell apart, with the dash of each."""
 
+    categories: Categories
+    dashes: list[str]
+    whole_study: Cells
 
-def style_legends(styles: Categories) -> list[Legend]:
-    """The legend of the dashes, if any column is on them."""
-    keys = tuple(Key(label, INK, dash=dash) for label, dash in zip(styles.labels, DASHES, strict=False))
-    return [Legend(styles.title, keys)] if styles.names else []
+    @classmethod
+    def of(cls, cells: Cells, view: View, whole_study: Cells) -> "LineStyles":
+        """A level keeps its dash when others are hidden, if there are enough dashes for all. Too many are refused."""
+        styles = Categories.of(cells, view.on("style"))
+        if styles.names and not (view.lines or view.smooth):
+            raise SimdashError(f"Without lines, no line style can tell the levels of {styles.title} apart. Move it.")
+        if len(styles) > len(DASHES):
+            raise SimdashError(f"{styles.title} has {len(styles)} levels, and there are {len(DASHES)} line styles.")
+        every = Categories.of(whole_study, styles.names)
+        order = (every if len(every) <= len(DASHES) else styles).labels
+        return cls(styles, [DASHES[order.index(label)] for label in styles.labels], whole_study)
+
+    def dash_of(self, cell: int) -> str:
+        """That of the line through this cell."""
+        return self.dashes[self.categories.number[cell]]
+
+    def legends(self) -> list[Legend]:
+        """The legend of the dashes, if any column is on them."""
+        styles = self.categories
+        each = enumerate(zip(styles.labels, self.dashes, strict=True))
+        keys = [Key(label, INK, dash=dash, levels=styles.levels(at)) for at, (label, dash) in each]
+        return [legend_of(styles, keys, self.whole_study)] if styles.names else []
 
 
 def level_axis(along: Categories, view: View) -> tuple[Axis, Floats]:

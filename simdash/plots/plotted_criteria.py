@@ -148,6 +148,11 @@ class Measures:
             return linear.take(cells).times(weights).mcse(across_scenarios=True)
         return np.sqrt(weights**2 @ measure.scores.mcse[cells] ** 2)
 
+    @property
+    def shown(self) -> Results:
+        """The plotted cells as results, of which a table can be made."""
+        return self._shown
+
     def table(self) -> pd.DataFrame:
         """The plotted values and their MCSEs as a tidy table."""
         return self._shown.tidy(self.keys)
@@ -270,7 +275,7 @@ def inflation_caution(results: Results, key: str, shown: Ints) -> list[str]:
     inflated = shown[inflated_size(results, key)[shown]]
     if not len(inflated):
         return []
-    methods = listed(dict.fromkeys(map(results.cells.method_label, inflated[:1000])))
+    methods = listed(dict.fromkeys(map(results.cells.method_name, inflated[:1000])))
     whose = f" of {methods}" if methods else ""
     return [f"In {counted(len(inflated), 'cell')} the power{whose} rests on a Type I error that is too high."]
 

@@ -285,6 +285,8 @@ class Key:
     swatch: float = 0.0  # its opacity
     #: Those of the series that it stands for, if any.
     levels: Levels = field(default=(), compare=False)
+    #: Its place among all the series of the study, so that it stays there while it is hidden.
+    place: int = field(default=0, compare=False)
 
 
 @dataclass(frozen=True)

@@ -166,7 +166,8 @@ def _normal_limits(value: Any) -> Ends | None:
     if all(end is None for end in ends):
         return None
     if len(ends) != 2 or (ends[0] is not None and ends[1] is not None and ends[0] >= ends[1]):
-        raise SimdashError(f"limits must be a lower and a higher number, either of which may be None, not {value!r}.")
+        given = " and ".join("none" if end is None else f"{end:g}" for end in ends)
+        raise SimdashError(f"The limits must be a lower and a higher number, and not {given}. Either may be left open.")
     return ends[0], ends[1]
 
 

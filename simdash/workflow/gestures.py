@@ -1,41 +1,94 @@
 """What a click or a drag on the plot does to the view. Each is a filter or a limit, which captions and code follow."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial, reduce
 from typing import Any
 
 from simdash.analysis.filtering import describe_filters
+from simdash.common.wording import listed
 from simdash.engine.cells import Cells
+from simdash.engine.pairing import Reference
 from simdash.engine.results import Results
 from simdash.plots.kinds import KINDS
 from simdash.plots.scene import Axis, Levels, Panel, Scene
 from simdash.plots.view import CHANNELS, Ends, View
-from simdash.workflow.choices import Choices
+from simdash.workflow.choices import FILTERED_TABS, Choices
 from simdash.workflow.state import State
 from simdash.workflow.value_limits import are_in_percent, owner_in, owner_words, with_limits
 
 # A drag over less of an axis than the first is a slip, and over more than the second leaves it as it is.
 _SLIP, _WHOLE = 0.02, 0.9
 _HYPOTHESES = {"null": "the null is true", "alternative": "the null is false"}
+_COMPARISONS = {"difference": "minus", "ratio": "relative to"}
+Undoing = Callable[[Choices], Choices]
 
 
 def chips(state: State) -> list[str]:
-    """All that narrows the view, in words."""
+    """All that narrows or transforms the numbers of the tab in sight, in words."""
     return [words for words, _ in _narrowings(state)]
 
 
-def _narrowings(state: State) -> list[tuple[str, tuple[str, Any]]]:
-    view = state.view
-    assert state.results is not None and view is not None
-    found = [
-        (words, ("where", each[0])) for each in view.where for words in describe_filters(state.results.cells, [each])
+def _narrowings(state: State) -> list[tuple[str, Undoing]]:
+    view, results = state.view, state.results
+    if view is None or results is None or state.choices.tab not in FILTERED_TABS:
+        return []
+    found: list[tuple[str, Undoing]] = [
+        (words, partial(Choices.with_filter, name=name, levels=()))
+        for name, levels in view.where
+        for words in describe_filters(results.cells, [(name, levels)])
     ]
-    if view.hypothesis != "any":
-        found.append((_HYPOTHESES[view.hypothesis], ("hypothesis", "any")))
+    found += [(words, partial(_without, option)) for option, words in _transforms(results, view).items()]
     for owner, ends in ((None, view.limits), *view.limits_of):
         if ends:
-            found.append((_limits_in_words(state.results, view, owner, ends), ("limits", owner)))
+            found.append((_limits_in_words(results, view, owner, ends), partial(_without_limits, owner)))
     return [(state.maths.as_text(words), undoing) for words, undoing in found]
+
+
+def _transforms(results: Results, view: View) -> dict[str, str]:
+    """The words for each option that is not at its default."""
+    words = {}
+    if view.hypothesis != "any":
+        words["hypothesis"] = _HYPOTHESES[view.hypothesis]
+    if view.versus != "none":
+        reference = Reference.of(results.cells, view.reference or results.reference, results.all_cells)
+        words["versus"] = f"{_COMPARISONS[view.versus]} {reference.label}"
+    if view.scale_by is not None:
+        words["scale_by"] = f"times the root of {results.cells.titles([view.scale_by])[0]}"
+    if view.zoom != View.zoom:
+        words["zoom"] = f"only {view.zoom:g}% of the axis"
+    if not view.common:
+        words["common"] = "averaged over all that was run"
+    return words
+
+
+def _without(option: str, choices: Choices) -> Choices:
+    """Limits go with the scale on which they were set."""
+    limits = {"limits": None, "limits_of": ()} if option in ("versus", "scale_by") else {}
+    return choices.with_view(**{option: getattr(View, option)}, **limits)
+
+
+def _without_limits(owner: Any, choices: Choices) -> Choices:
+    return choices.with_view(**with_limits(choices.view, owner, None))
+
+
+def hint(scene: Scene) -> str:
+    """The gestures that work on this plot."""
+    panels = [panel for *_, panel in scene.placed]
+    has_series = scene.legend_place != "none" and any(key.levels for each in scene.legends for key in each.keys)
+    clicks = {
+        "a mark to see what lies behind it": bool(scene.targets),
+        "a legend entry to hide it": has_series,
+        "a strip to keep it": len(panels) > 1 and any(panel.col_levels or panel.row_levels for panel in panels),
+    }
+    offered = listed((words for words, works in clicks.items() if works), last="or")
+    across, up = (any(_can_zoom(getattr(panel, side)) for panel in panels) for side in "xy")
+    drag = "Drag" if across and up else "Drag sideways" if across else "Drag up or down" if up else ""
+    return " ".join(filter(None, [offered and f"Click {offered}.", drag and f"{drag} to zoom."]))
+
+
+def _can_zoom(axis: Axis) -> bool:
+    return axis.has_values or len(axis.levels) > 1
 
 
 def _limits_in_words(results: Results, view: View, owner: Any, ends: Ends) -> str:
@@ -50,15 +103,9 @@ def after_gesture(choices: Choices, state: State, gesture: dict[str, Any]) -> Ch
     scene, view = state.content, state.view
     assert state.results is not None and view is not None
     kind = gesture["kind"]
-    if kind == "chip":
-        for words, (option, value) in _narrowings(state):
-            if words == gesture["words"] and option == "limits":
-                return choices.with_view(**with_limits(choices.view, value, None))
-            if words == gesture["words"]:
-                return choices.with_filter(value, ()) if option == "where" else choices.with_view(**{option: value})
-        return choices
-    if kind == "reset":
-        return choices.with_view(where=(), hypothesis="any", limits=None, limits_of=())
+    if kind in ("chip", "reset"):
+        undoings = (undoing for words, undoing in _narrowings(state) if kind == "reset" or words == gesture["words"])
+        return reduce(lambda changed, undoing: undoing(changed), undoings, choices)
     # The factors stay where they are, although a filter would otherwise have them placed anew.
     steady = choices.with_view(**{channel: view.on(channel) for channel in CHANNELS})
     if kind == "series":

@@ -32,6 +32,8 @@ from simdash.workflow.reading_source import opened_state
 from simdash.workflow.state import State, notice_on
 
 _COLUMNS_IN_A_CAUTION = 3
+#: More rows of panels would put the x axis below a laptop's window.
+_ROWS_IN_A_WINDOW = 3
 
 
 def advance(choices: Choices, *earlier: State, is_for_page: bool = True) -> State:
@@ -190,7 +192,7 @@ def _arrange(state: State, _: list[State]) -> State:
     assert results is not None
     if state.choices.tab != "plot":  # a plot that cannot be drawn must not stand in the way of a table
         view = View(criteria=view.criteria, where=view.where)
-    return replace(state, view=arrange(results, view))
+    return replace(state, view=arrange(results, view, _ROWS_IN_A_WINDOW))
 
 
 def _finished(state: State, earlier: Sequence[State]) -> State:

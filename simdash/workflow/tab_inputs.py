@@ -16,6 +16,8 @@ class Questions:
     #: Two methods to tell apart, each as its levels.
     methods: tuple[tuple[Any, ...], ...] = ()
     difference: float | None = None
+    #: Those of the head to head.
+    pair: tuple[tuple[Any, ...], ...] = ()
     along: Any = None
     power: float = 0.8
     order: int = 2
@@ -40,6 +42,7 @@ class Questions:
         return replace(
             asked,
             methods=tuple(map(as_tuple, asked.methods[:2])) if len(asked.methods) > 1 else (),
+            pair=tuple(map(as_tuple, asked.pair[:2])) if len(asked.pair) > 1 else (),
             along=plain(asked.along),
             focus=as_tuple(asked.focus),
             benchmarks=tuple(map(as_tuple, as_tuple(asked.benchmarks))),

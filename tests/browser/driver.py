@@ -17,8 +17,8 @@ ROOT = Path(__file__).parents[2]
 PYTHON = os.environ.get("SIMDASH_SERVER_PYTHON", sys.executable)
 PATIENCE = int(os.environ.get("SIMDASH_TEST_PATIENCE_MS", 60_000))
 expect.set_options(timeout=PATIENCE)
-_GROUPS = dict.fromkeys(["Statistical options", "Titles and legend"], "More options")
-_GROUPS["Prepare: split, join, derive, keep"] = "Prepare and read"
+_GROUPS = dict.fromkeys(["Statistical options", "Prepare: split, join, derive, keep"], "Prepare and analyse")
+_GROUPS["Titles and legend"] = "Refine the figure"
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -167,6 +167,8 @@ class Visitor:
         )
 
     def download(self, label):
+        if label.removeprefix("Download ") in TABLE_FORMATS.values():
+            self.press("Download")
         with self.page.expect_download() as event:
             self.press(label)
         return Path(event.value.path())

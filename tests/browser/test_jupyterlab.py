@@ -123,7 +123,7 @@ def test_running_again_reloading_clearing_and_restarting(lab, visit):
     for number in (0, 1, 0, 0, 0):  # an output that is replaced at once is still waiting for the kernel's answer
         book.run(number)
     book.works(0, "Coverage")
-    book.visitor.press("More options")
+    book.visitor.press("Refine the figure")
     book.cell(0).get_by_text("Style: names, colours, numbers").click()
     book.visitor.type("Call Welch", "Unequal variances")
     expect(book.cell(0).locator(".legend")).to_contain_text("Unequal variances")

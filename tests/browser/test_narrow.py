@@ -88,7 +88,7 @@ def the_keyboard_reaches_a_section(visitor):
     expect(visitor.field("X axis")).to_be_visible()
     expect(layout).to_be_focused()
     expect(layout).to_have_css("outline-style", "solid")
-    for _ in ("Filters", "More options", "Save and share", "Plot"):
+    for _ in ("Filters", "Refine the figure", "Save and share", "Plot"):
         page.keyboard.press("Tab")
     expect(visitor.field("Plot").locator("select")).to_be_focused()
 

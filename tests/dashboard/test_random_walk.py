@@ -6,13 +6,18 @@ import random
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import panel as pn
 import pytest
 
 import simdash
+from simdash.analysis.filtering import describe_filters
+from simdash.common.levels import plain
 from simdash.guessing.profile.table import Table
 from simdash.plots.drawing import draw
 from simdash.plots.holoviews.live import LiveGrid
+from simdash.plots.kinds import KINDS
+from simdash.workflow.gestures import chips
 from simdash.workflow.pipeline import advance
 from simdash.workflow.saved_views import as_json, parse_saved
 from tests.dashboard.user import PYTHON, User, label_of
@@ -32,6 +37,38 @@ TYPED = ["", "0", "0.5", "0.9", "2", "-1", "1e9", "nan", "x", "0.01, 0.05", "<b>
 AVOIDED = {"Or try an example", "Use the pasted text", "Read it again", "Resamples", "Encoding", "Decimal mark"}
 
 
+def gesture(user, rng):
+    """A drag around a mark, or a click on a strip, a legend entry or a chip."""
+    *at, panel = rng.choice(user.scene.placed)
+    points, gestures = panel.layer("points"), [{"kind": kind, "at": at} for kind in ("col", "row", "panel")]
+    if len(points["y"]) and 0 < (up := panel.y.share(rng.choice(points["y"]))) < 1:
+        gestures += 2 * [{"kind": "zoom", "at": at, "x": [0, 1], "y": [max(up - 0.2, 0), min(up + 0.2, 1)]}]
+    gestures += [{"kind": "chip", "words": words} for words in chips(user.state)]
+    return rng.choice([*gestures, {"kind": "series", "at": [rng.randrange(2), rng.randrange(3)], "alone": False}])
+
+
+def agrees_with_itself(user):
+    """The controls, the chips, the caption and the marks all describe the view."""
+    state, scene = user.state, user.scene
+    view, shown = state.view, user.dashboard._tabs["plot"].gestures.chips
+    assert user.widget("Plot").value == KINDS[view.kind].label
+    for words in map(state.maths.as_text, describe_filters(state.results.cells, view.where)):
+        assert words in shown and words in state.maths.as_text(scene.caption)
+    is_narrowed = view.hypothesis != "any" or view.versus != "none" or view.scale_by is not None or view.limits
+    assert not is_narrowed or len(shown) > len(describe_filters(state.results.cells, view.where))
+    if KINDS[view.kind].needs is None:
+        assert set(scene.table["criterion"]) == set(view.criteria)
+        assert user.widget("Show").value == state.maths.as_text(state.results.criteria[view.criteria[0]].label)
+        for name, levels in view.where:
+            assert set(scene.table.get(name, pd.Series([])).dropna().map(plain)) <= set(levels)
+        marks = [(panel, panel.layer(layer)) for *_, panel in scene.placed for layer in ("points", "boxes")]
+        in_sight = any((abs(panel.y.share(own.get("y", own.get("y0"))) - 0.5) <= 0.5).any() for panel, own in marks)
+        is_explained = any(
+            words in scene.caption for words in ("leave out", "undefined", "cannot", "Not drawn", "Page")
+        )
+        assert in_sight or is_explained
+
+
 def step(user, rng):
     widgets = [part for part in user.in_sight() if isinstance(part, pn.widgets.Widget) and not part.disabled]
     widgets = [
@@ -49,6 +86,9 @@ def step(user, rng):
         and user.dashboard._session.state.choices.tab == "plot"
     ):
         user.dashboard._tabs["plot"].pane._on_click(rng.choice(user.scene.targets))
+    elif rng.random() < 0.15 and user.scene and user.state.choices.tab == "plot" and not user.state.problem:
+        user.dashboard._tabs["plot"].gestures.receive(made := gesture(user, rng))
+        return made
     elif isinstance(widget, pn.widgets.Button):
         widget.clicks += 1
     elif isinstance(widget, pn.widgets.TextInput):
@@ -92,6 +132,7 @@ def walk(path, steps, caplog):
             assert user.scene is None or "last choices that worked" in user.text
         elif state.choices.tab == "plot":
             assert user.scene is state.content
+            agrees_with_itself(user)
             if rng.random() < 0.15:
                 grid.show(user.scene)
                 # From the saved view and the table alone, sharing nothing that the page has computed.

@@ -20,7 +20,9 @@ def visitor(link=None):
     view = link and parse_qs(link.removeprefix("?"))["view"][0].encode()
     page = ServedPage(None, None, view, address := SimpleNamespace(search=""))
     page.start(Greeting())
-    return User(page.dashboard), address
+    user = User(page.dashboard)
+    user.page = page
+    return user, address
 
 
 @pytest.mark.slow

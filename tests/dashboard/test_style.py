@@ -83,7 +83,7 @@ def test_every_tab_and_the_report_follow_the_style(styled):
     user = User(simdash.explore(styled)).unfold()
     for section in user.dashboard._sidebar.sections:
         for each in (section, *getattr(section, "sections", ())):
-            each.card.collapsed = isinstance(each, StyleSection) or each.title in ("Data", "Prepare and read")
+            each.card.collapsed = isinstance(each, StyleSection) or each.title in ("Data", "Prepare and analyse")
     user.set("Keep <i>τ₂", ["N0 μ⁰", "N1 μ¹"])
     user.set("Keep <i>τ₃", ["N0 μ⁰", "N1 μ¹"])
     found = {}

@@ -10,6 +10,7 @@ from simdash.dashboard.shown_names import (
     column_options,
     level_options,
 )
+from simdash.workflow.choices import FILTERED_TABS
 from simdash.workflow.state import State
 
 
@@ -20,7 +21,7 @@ class FiltersSection(ViewSection):
     folded = True
 
     def applies(self, state: State) -> bool:
-        is_filtered = state.choices.tab not in ("checks", "replicates", "data")
+        is_filtered = state.choices.tab in FILTERED_TABS
         return super().applies(state) and is_filtered and bool(self.results.cells.varying(self.results.cells.factors))
 
     def build(self) -> Sequence[Any]:

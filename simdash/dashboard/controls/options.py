@@ -13,7 +13,7 @@ from simdash.dashboard.shown_names import (
     method_options,
     reference_among,
 )
-from simdash.engine.settings import Settings
+from simdash.engine.settings import RULE_WORDS, Settings
 from simdash.workflow.state import State
 
 _NUMBERS = {
@@ -31,12 +31,7 @@ _NUMBERS = {
 _FOR_SUMMARIES = ("level", "alpha", "null", "mc_level")
 _CONVENTIONS = {"Default": "auto", "As rsimsum": "rsimsum", "As simhelpers": "simhelpers", "Bootstrap": "bootstrap"}
 _INTERVALS = {"Normal": False, "t, with the df that the p-values show": True}
-_RULES = {
-    "Use what each criterion needs": "criterion",
-    "Leave the row out of everything": "pair",
-    "Leave the replicate out for all methods": "replicate",
-    "Fall back on the reference method": "fallback",
-}
+_RULES = {words: rule for rule, words in RULE_WORDS.items()}
 
 
 class OptionsSection(Section):

@@ -51,9 +51,8 @@ class Sidebar:
         has_own_data = session.state.choices.source.kind == "given"
         self.data = DataSection(session, folder, cluster, folded=has_own_data)
         self._reading = ReadingSection(session)
-        self._file = Group("Prepare and read", PrepareSection(session), self._reading)
-        finer = (LookSection, OptionsSection, LabelsSection, StyleSection)
-        more = Group("More options", *(section(session) for section in finer))
+        self._file = Group("Prepare and analyse", PrepareSection(session), self._reading, OptionsSection(session))
+        more = Group("Refine the figure", LookSection(session), LabelsSection(session), StyleSection(session))
         of_data: list[Section | Group] = [self.data, self._file]
         of_view: list[Section | Group] = [CriterionSection(session), LayoutSection(session), FiltersSection(session)]
         first = [*of_view, more, *of_data] if has_own_data else [*of_data, *of_view, more]

@@ -1,6 +1,5 @@
 """Which factors matter?"""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +13,7 @@ from simdash.dashboard.tabs.tab import Tab
 from simdash.plots.default_layout import laid_out_by
 from simdash.plots.facets import Room
 from simdash.plots.kinds.anova import fitted
+from simdash.plots.view import View
 from simdash.workflow.state import State
 
 _ORDERS = {"None": 1, "Up to two-way": 2, "Up to three-way": 3}
@@ -79,8 +79,5 @@ class FactorsTab(Tab):
         results, view = self._state.results, self._state.content[0][0]
         assert results is not None
         places = laid_out_by(results.cells, fitted(results, view).leading_factors())
-        self.session.edit(
-            lambda choices: replace(
-                choices.with_kind("line").with_view(**places, log_x=False, smooth=False), tab="plot"
-            )
-        )
+        shown = View(criteria=view.criteria, where=view.where, **places)  # the numbers that were analysed
+        self.session.edit(lambda choices: choices.showing(shown))

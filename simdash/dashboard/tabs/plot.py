@@ -15,10 +15,8 @@ from simdash.plots.drawing import draw
 from simdash.plots.facets import Room
 from simdash.plots.scene import Scene
 from simdash.workflow.choices import Choices
-from simdash.workflow.gestures import after_gesture, chips
+from simdash.workflow.gestures import after_gesture, chips, hint
 from simdash.workflow.state import State
-
-_HINT = "Click a mark to see what lies behind it, a legend entry to hide it, or a strip to keep it. Drag to zoom."
 
 
 class Pager:
@@ -76,7 +74,7 @@ class PlotTab(Tab):
         self._results, self._state = state.results, state
         self.headline.show(state)
         self.gestures.chips = chips(state)
-        self.hint.show(_HINT if state.content.targets and not state.detail else "")
+        self.hint.show("" if state.detail else hint(state.content))
         self.pager.show(state.content)
         if self.pane.object is not state.content:
             self.pane.object = state.content

@@ -36,6 +36,12 @@ class LiveGrid:
         self._heading.text = surroundings.heading_html(scene, self._takes_gestures) if scene else ""
         self._caption.text = surroundings.caption_html(scene, self._takes_gestures) if scene else ""
 
+    @property
+    def shown(self) -> list[Figure]:
+        """The figures in sight, in the order of the scene's panels."""
+        by_model = {figure.model: figure for figure in self._figures.values()}
+        return [by_model[model] for model in self._places]
+
     def place_of(self, figure: Any) -> tuple[int, int] | None:
         """The row and column of a figure; None if it is not in this grid."""
         return self._places.get(figure)

@@ -1,5 +1,7 @@
 """What stands around the panels on the screen, as HTML: the title, the legends and the caption."""
 
+from collections import Counter
+
 from bokeh.models import Div
 
 from simdash.plots import text
@@ -56,18 +58,19 @@ def _legends(scene: Scene, is_live: bool) -> str:
     """On the live page the series that are hidden are listed too."""
     is_beside, written = scene.legend_place == "right", scene.lettering.maths.as_html
     flow = "display: flex; " + ("flex-direction: column" if is_beside else "flex-wrap: wrap; align-items: center")
-    groups = "".join(
-        f'<div style="{flow}; gap: 2px 12px">'
-        + (f"<b>{written(legend.title)}</b>" if legend.title else "")
-        + "".join(
-            _entry(
-                key, written(key.label), f"{number},{place}" if is_live and key.levels else "", place < len(legend.keys)
-            )
-            for place, key in enumerate(legend.keys + legend.hidden if is_live else legend.keys)
+    colors = Counter(key.color for legend in scene.legends for key in legend.keys if key.levels)
+    groups = ""
+    for number, legend in enumerate(scene.legends):
+        keys = sorted(
+            enumerate(legend.keys + legend.hidden if is_live else legend.keys), key=lambda each: each[1].place
         )
-        + "</div>"
-        for number, legend in enumerate(scene.legends)
-    )
+        entries = [f"<b>{written(legend.title)}</b>"] if legend.title else []
+        for at, key in keys:
+            address = f"{number},{at}" if is_live and key.levels else ""
+            # Marks are brought out by their colour, which must then be this series' alone.
+            is_told_by_color = colors[key.color] == 1 and key.color != INK
+            entries.append(_entry(key, written(key.label), address, at < len(legend.keys), is_told_by_color))
+        groups += f'<div style="{flow}; gap: 2px 12px">{"".join(entries)}</div>'
     style = f"{flow}; gap: {12 if is_beside else 2}px 24px; font: {size(scene.lettering)} {family(scene.lettering)}"
     if is_beside:
         place = f"left: {_panels_width(scene):.0f}px; top: 100%; width: {room_at_the_right(scene)}px"
@@ -82,7 +85,7 @@ def _panels_width(scene: Scene) -> float:
     return sum(scene.panel_width + sum(panel.margins) for panel in first_row) + strip
 
 
-def _entry(key: Key, label: str, address: str, is_shown: bool) -> str:
+def _entry(key: Key, label: str, address: str, is_shown: bool, is_told_by_color: bool) -> str:
     content, style = f"{_sample(key)}<span>{label}</span>", "display: flex; gap: 4px; align-items: center"
     if not address:
         return f'<span style="{style}">{content}</span>'
@@ -91,7 +94,7 @@ def _entry(key: Key, label: str, address: str, is_shown: bool) -> str:
     )
     if not is_shown:
         style += "; color: #6b6b6b; text-decoration: line-through"
-    color = key.color if is_shown else ""
+    color = key.color if is_shown and is_told_by_color else ""
     return (
         f'<button data-series="{address}" data-color="{color}" aria-pressed="{str(is_shown).lower()}" '
         f'title="Click to hide or show. With Shift, to show it alone." style="{style}">{content}</button>'

@@ -89,6 +89,6 @@ def _tile_texts(measure: Measure, width: float, height: float) -> np.ndarray | N
     ]
     full = [value + mcse for value, mcse in zip(values, mcses, strict=True)]
     for texts, lines in (([entry.replace(" ", "\n") for entry in full], 2), (full, 1), (values, 1)):
-        if 0.9 * max(map(text.width_of, texts)) + 2 <= width and lines * text.LINE_PIXELS <= height:
+        if 1.05 * max(map(text.width_of, texts)) + 2 <= width and lines * text.LINE_PIXELS <= height:
             return np.array(texts)
     return None

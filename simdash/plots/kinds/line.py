@@ -13,8 +13,7 @@ from simdash.plots import by_factor
 from simdash.plots.by_factor import is_by_factor
 from simdash.plots.categories import Categories
 from simdash.plots.facets import FacetGrid, Room
-from simdash.plots.level_axes import dodged, level_axis, line_styles, style_legends
-from simdash.plots.palette import DASHES
+from simdash.plots.level_axes import LineStyles, dodged, level_axis
 from simdash.plots.plotted_criteria import Measure, Measures
 from simdash.plots.scene import Panel, Scene
 from simdash.plots.target_lines import Guides
@@ -28,8 +27,8 @@ def draw(results: Results, view: View, room: Room) -> Scene:
         return by_factor.draw(results, view, room, [(name,) for name in view.on("x")])
     measures = Measures(results, view, bundle=view.smooth)
     cells, series, guides = measures.cells, measures.series(), Guides(measures)
-    along, styles = Categories.of(cells, view.on("x")), line_styles(cells, view)
-    line_names = tuple(dict.fromkeys([*series.categories.names, *styles.names]))
+    along, styles = Categories.of(cells, view.on("x")), LineStyles.of(cells, view, results.all_cells)
+    line_names = tuple(dict.fromkeys([*series.categories.names, *styles.categories.names]))
     line_of, first_of_line = cells.in_shown_order(line_names)
     x_axis, places = level_axis(along, view)
     along.on_axis(x_axis, places)
@@ -48,7 +47,7 @@ def draw(results: Results, view: View, room: Room) -> Scene:
         guides.draw(panel, measure, here)
         for line in np.unique(line_of[here]):
             own, first = here[line_of[here] == line], first_of_line[line]
-            look = {"line_color": series.colors[series.number[first]], "line_dash": DASHES[styles.number[first]]}
+            look = {"line_color": series.colors[series.number[first]], "line_dash": styles.dash_of(first)}
             if view.smooth:
                 _draw_smoother(panel, measures, measure, own, places[along.number[own]], look)
             elif view.lines and measures.may_join(measure, own):
@@ -60,7 +59,7 @@ def draw(results: Results, view: View, room: Room) -> Scene:
         target = grid.targets(measures.each_behind(here))
         panel.points(x[here], value[here], hover=measures.hover(measure, here), target=target, cell=here, **style)
 
-    legends = [*series.legends("solid" if view.lines or view.smooth else None), *style_legends(styles)]
+    legends = [*series.legends("solid" if view.lines or view.smooth else None), *styles.legends()]
     marks = _smoother_phrase(measures) if view.smooth else measures.bars_phrase()
     on_x = f"{along.title} is on a log scale" if x_axis.log and not view.log_x else ""
     return grid.scene(legends, measures.caption(marks, guides.phrase, on_x, log=view.log_y), measures.table)
