@@ -40,7 +40,7 @@ from simdash.workflow.state import State
 
 # The chief finding, the chips, the caption and the hint.
 _AROUND_THE_PLOT = 135
-_BODY = {"flex": "1 1 380px", "min-width": "0"}
+_BODY = {"flex": "1 1 380px", "min-width": "0", "opacity": "1", "pointer-events": "auto"}
 # It lies over the page, so that it pushes nothing down.
 _BUSY_CSS = """
 :host { position: absolute !important; z-index: 20; top: 96px; left: 50%; translate: -50%;
