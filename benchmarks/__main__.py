@@ -15,6 +15,7 @@ NAMES = [
     "repaint",
     "notebook_plot",
     "building",
+    "report",
     "upload",
     "runner",
     "larger_than_memory",

@@ -341,17 +341,24 @@ class Summary:
         *,
         views: Sequence[Mapping[str, Any]] = (),
         title: str = "Simulation results",
+        text: str | None = None,
+        sections: str | Sequence[str] | None = None,
     ) -> Path:
-        """Write one HTML file that works offline: design, checks, plots, tables, formulas and provenance.
+        """Write one HTML file that works offline, in which a reader chooses the criterion, levels and methods.
+
+        If the summary was loaded with a saved view, the report has that view's pins, text and sections.
 
         Args:
             path: The file, which must end in .html.
-            criteria: A key or a list of them, each of which gets a plot and a table. By default the main ones that
+            criteria: A key or a list of them, from which the reader chooses. By default the main ones that
                 the study has: bias, empirical SE, RMSE, model SE error, coverage, the rejection rate and your own
                 that have a target.
             views: Dicts that each hold keywords of `plot`, other than its size, for a figure to put first. By default
                 there are none.
             title: The report's heading.
+            text: Your own words, which come first, as plain text or Markdown. By default there are none.
+            sections: Those to include, of "explore", "data", "overview", "design", "checks", "methods", "formulas"
+                and "provenance". By default all but "methods", which is the draft of `ademp`.
 
         Returns:
             The path written.
@@ -362,10 +369,22 @@ class Summary:
         'report.html'
         """
         from simdash.export.report import report_bytes
+        from simdash.export.report_options import ReportOptions
 
         format_of(path, ["html"])
         keys = self._results.resolve(criteria or main_criteria(self._results))
-        return write_whole(path, report_bytes(self._results, keys, [View.of(**view) for view in views], title))
+        state = self._opening.state
+        content = report_bytes(
+            self._results,
+            keys,
+            title,
+            (state.choices.report if state else ReportOptions()).changed(text, sections),
+            views=[View.of(**view) for view in views],
+            pins=state.choices.pinned if state else (),
+            questions=[f"{question.asked} {question.readings[0]}." for question in self._questions],
+            table=state.loaded.data if state else self._opening.table,
+        )
+        return write_whole(path, content)
 
     def plot(
         self,
@@ -927,7 +946,11 @@ class Summary:
     def __repr__(self) -> str:
         cells = self._results.cells
         methods = counted(len(cells.combinations(cells.method)[1]), "method")
-        by = f" by {listed(cells.scenario_names)}" if cells.scenario_names else ""
+        by = (
+            f" by {listed(map(cells.style.maths.as_text, cells.titles(cells.scenario_names)))}"
+            if cells.scenario_names
+            else ""
+        )
         available = counted(len(self.criteria), "criterion", "criteria")
         asked = f", {counted(len(self._questions), 'open question')}" if self._questions else ""
         return f"<Summary of {counted(len(cells.scenarios), 'scenario')}{by}, {methods}, {available}{asked}>"

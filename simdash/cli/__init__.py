@@ -87,6 +87,14 @@ def _parser() -> argparse.ArgumentParser:
         "--output", "-o", metavar="FILE", help="an .html file; without it, standard output if that is piped"
     )
     report.add_argument("--title", help="its title")
+    report.add_argument("--text", metavar="FILE", type=Path, help="your own text, plain or Markdown, to put first")
+    report.add_argument(
+        "--sections",
+        action="append",
+        metavar="NAME",
+        help="explore, data, overview, design, checks, methods, formulas or provenance; may be repeated "
+        "(default: all but methods)",
+    )
     build = commands.add_parser("build", help="write the pinned figures and tables of a view into a folder")
     build.add_argument("--output", "-o", metavar="FOLDER", required=True, help="the paper's folder")
     for command in (summarize, report):

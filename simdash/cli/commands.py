@@ -19,6 +19,7 @@ from simdash.errors import SimdashError
 from simdash.export.files import format_of, write_whole
 from simdash.export.latex_table import font_warnings
 from simdash.export.pivot import pivot
+from simdash.export.report_options import ReportOptions
 from simdash.export.table_files import DATA_FORMATS, TABLE_FORMATS, table_bytes
 from simdash.export.table_view import TableView
 from simdash.plots.default_layout import main_criteria
@@ -102,8 +103,15 @@ def report(options: Namespace, roles: dict[str, Any]) -> None:
         format_of(options.output, ["html"])
     elif sys.stdout.isatty():
         raise SimdashError("Say where the report goes, as in --output report.html.")
+    try:
+        text = options.text.read_text(encoding="utf-8-sig") if options.text else None
+    except UnicodeDecodeError:
+        raise SimdashError(f"{options.text} is not text in UTF-8. Save it as plain text or Markdown.") from None
+    ReportOptions().changed(text, options.sections)  # a bad option is refused before the results are read
     with _study(options, roles) as state:
         assert state.results is not None
+        own = state.choices.report.changed(text, options.sections)
+        state = replace(state, choices=replace(state.choices, report=own))
         content = report_of(state, options.criteria and state.results.resolve(options.criteria), options.title)
     if options.output:
         write_whole(options.output, content)

@@ -124,7 +124,8 @@ class ServedPage:
         if watch is not None:
             watch.view = as_json(state.to_save, compact=True)
         # Pins and the report's text would make a link too long, and so may the record of how the file is read.
-        short = (replace(each, pinned=(), report=each.report.changed(text="")) for each in (state.to_save, state.choices))
+        report = state.choices.report.changed(text="")
+        short = (replace(choices, pinned=(), report=report) for choices in (state.to_save, state.choices))
         texts = (as_json(choices, compact=True) for choices in short)
         queries = ("" if text == self._opening_text else "?" + urlencode({"view": text}) for text in texts)
         query = next((each for each in queries if len(each) <= _LONGEST_QUERY), None)
