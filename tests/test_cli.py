@@ -70,7 +70,7 @@ def test_settings_and_output(run, tmp_path):
     assert run("report w.csv --settings view.json --output r.html --title <Mine>")[0] == 0
     report = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "<h1>&lt;Mine&gt;</h1>" in report
-    assert report.index("RMSE; tiles give") < report.index("Bias; bars")
+    assert report.index("RMSE; where there is room, tiles give") < report.index("Bias; bars")
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@
 import json
 import math
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -74,9 +73,7 @@ class RecordedGrid:
                     if len(methods) == glyph.source.length:  # a lone line has a row for each point, and no rival
                         columns["method"] = methods
                     data[glyph.source.id] = {name: self._pool.number_of(_listed(own)) for name, own in columns.items()}
-        properties = {
-            model: {name: model.lookup(name).get_value(model) for name in _changing(type(model))} for model in models
-        }
+        properties = {model: _changing(model) for model in models}
         self._snapshots.append(_Snapshot(properties, data))
         return len(self._snapshots) - 1
 
@@ -117,9 +114,8 @@ def _dressed_models(figure: Figure) -> list[Model]:
     return list(dict.fromkeys([plot, plot.x_range, plot.y_range, *guides, *tickers, *glyphs]))
 
 
-@cache
-def _changing(kind: type[Model]) -> list[str]:
-    return sorted(_CHANGING.intersection(kind.properties()))
+def _changing(model: Model) -> dict[str, Any]:
+    return {name: model.lookup(name).get_value(model) for name in sorted(_CHANGING.intersection(model.properties()))}
 
 
 def _varying(states: list[dict[str, Any]]) -> list[str]:
@@ -130,10 +126,11 @@ def _methods_of(parts: list[Columns], layer: str, method_of: Ints) -> list[int]:
     """The method of each mark."""
     methods: list[int] = []
     for part in parts:
-        if "cell" not in part:
+        cells = part.get("cell", part.get("member"))
+        if cells is None:
             methods += [_NO_METHOD] * len(next(iter(part.values())))
         else:
-            methods += method_of[part["cell"][0][:1] if layer == "lines" else part["cell"]].tolist()
+            methods += method_of[cells[0][:1] if layer == "lines" else cells].tolist()
     return methods
 
 

@@ -94,14 +94,19 @@ def _draw_panel(facet: Facet, grid: FacetGrid, whole: Measures, arm: _Arm, key: 
     here = here[np.argsort(x[here], kind="stable")]
     value, style = measure.scores.value, series.style(here)
     guides.draw(panel, measure, here)
-    panel.segments(x[here], measure.low[here], x[here], measure.high[here], line_color=style["color"], line_width=1.3)
+    # These marks are no cells of the scene. Each names one that went into it, by which the report knows its method.
+    in_scene = np.zeros(len(measures.study.cells), dtype=int)
+    in_scene[whole.behind(np.arange(len(whole.cells)))] = np.arange(len(whole.cells))
+    member = in_scene[firsts]
+    ends = (x[here], measure.low[here], x[here], measure.high[here])
+    panel.segments(*ends, member=member[here], line_color=style["color"], line_width=1.3)
     for line in np.unique(line_of[here]):
         own, first = here[line_of[here] == line], first_of_line[line]
         if measures.view.lines and measures.may_join(measure, own):
             look = {"line_color": series.colors[series.number[first]], "line_dash": styles.dash_of(first)}
-            panel.line(x[own], value[own], **look)
+            panel.line(x[own], value[own], member=member[own], **look)
     target = grid.targets(measures.each_behind(here))
-    panel.points(x[here], value[here], hover=measures.hover(measure, here), target=target, **style)
+    panel.points(x[here], value[here], hover=measures.hover(measure, here), target=target, member=member[here], **style)
 
 
 def _on_the_others(results: Results, arms: Sequence[_Arm]) -> str:

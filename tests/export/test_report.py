@@ -114,3 +114,16 @@ def test_every_property_that_changes_with_the_scene_is_recorded():
         if repr(value) != repr(states[0][model][name])
     }
     assert changed and changed <= {(model, name) for model, name, _ in grid.changes()[0]["properties"]}
+
+
+def test_marks_know_their_methods_where_factors_were_varied_one_at_a_time(tmp_path):
+    data = study(design := {"n": [1, 2, 3], "icc": [1, 2, 3]}, 5).query("n == 1 or icc == 1")
+    page = written(tmp_path, summary=simdash.summarize(data, by=list(design), **ROLES), sections="explore")
+    assert "one factor at a time" in page
+    content = json.loads(unpacked(page, "choices"))
+    methods_of_color = {}
+    for columns in content["figures"][0]["data"].values():
+        colors = content["pool"][columns.get("color", columns.get("line_color", columns["method"]))]
+        for color, method in zip(colors, content["pool"][columns["method"]], strict=True):
+            methods_of_color.setdefault(color, set()).add(method)
+    assert sorted(map(list, methods_of_color.values())) == [[-1], [0], [1], [2], [3]]
