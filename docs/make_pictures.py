@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 import simdash
 from docs.gallery import GALLERY
-from docs.tutorial_steps import follow
+from docs.tutorial_steps import NAMES, follow
 from simdash.simulation.examples import EXAMPLES
 from tests.browser.driver import ROOT, Visitor, chromium, panel_serve
 
@@ -75,8 +75,7 @@ def dashboard():
 def tutorial():
     (folder := PICTURES / "tutorial").mkdir(exist_ok=True)
     summary = simdash.load(simdash.example("welch"), true="mean_diff")
-    names = {"mean_diff": "True difference in means", "n2": "Size of group 2"}
-    plot = summary.plot("coverage", names=names)
+    plot = summary.styled(names=NAMES).plot("coverage")
     shrink(simdash.save(plot, folder / "figure.png", width=6, height=3, dpi=150))
     with panel_serve() as server, chromium() as browser, tempfile.TemporaryDirectory() as scratch:
         visitor = Visitor(browser, f"{server.url}/app", 1280, 800)

@@ -1,8 +1,12 @@
 """What the tutorial tells its reader to do in the page. Its pictures and its browser test both follow these steps."""
 
+from urllib.parse import quote_plus
+
 from playwright.sync_api import expect
 
 import simdash
+
+NAMES = {"mean_diff": r"Difference $\delta$", "n2": "$n_2$"}
 
 
 def follow(visitor, folder, picture=lambda name: None):
@@ -30,6 +34,14 @@ def follow(visitor, folder, picture=lambda name: None):
     page.mouse.move(*visitor.pixel_of(1, points["x"][0], points["y"][0]))
     tooltip = page.locator(".bk-tooltip-content").filter(visible=True).first
     seen["tooltip"], seen["caption"] = tooltip.inner_text(), visitor.caption.inner_text()
+
+    visitor.unfold("Style: names, colours, numbers")
+    for column, name in NAMES.items():
+        visitor.choose("Rename", column)
+        expect(visitor.field("Call it").locator("input")).to_have_value("")
+        visitor.type("Call it", name)
+        page.wait_for_url(lambda url, own=name: quote_plus(own.partition("\\")[0]) in url)
+    page.locator(".card-header").get_by_text("Refine the figure").click()
 
     visitor.unfold("Save and share")
     seen["figure"] = visitor.download("Download the figure").read_bytes()

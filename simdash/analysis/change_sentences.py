@@ -35,7 +35,8 @@ def sentences_on(changes: Changes) -> list[str]:
 
 
 def _counts(changes: Changes) -> str:
-    counts = Counter(change for each in changes.each for change in each.change.tolist())
+    defined = (each.change[~(np.isnan(each.before.value) & np.isnan(each.after.value))] for each in changes.each)
+    counts = Counter(change for own in defined for change in own.tolist())
     same, noisy, changed = (counts[each] for each in (Change.IDENTICAL, Change.WITHIN_NOISE, Change.CHANGED))
     if not (both := same + noisy + changed):
         return "The runs have no value in common."

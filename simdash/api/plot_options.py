@@ -49,4 +49,5 @@ class PlotOptions(TypedDict, total=False):
     y_label: str | None
     names: Mapping[Any, str] | None
     levels: Mapping[Any, Sequence[Any] | Mapping[Any, str | None]] | None
+    rows_per_page: int | None
     page: int

@@ -432,8 +432,9 @@ class Summary:
             lines: Whether lines join the points. True by default.
             points: Which scenarios a box shows as points: "all", its "outliers" or "none". By default "auto", which
                 shows all if they are few.
-            noise: Whether a grey bar beside each box shows the Monte Carlo noise. True by default.
+            noise: Whether a grey bar beside each box, or a dot on a tile, shows the Monte Carlo noise. True by default.
             legend: Its place: "top" (the default), "bottom", "right" or "none".
+            rows_per_page: The most rows of panels on a page, up to 12. By default 6, or 3 where the panels are tall.
             tag: A label such as "A" in the top left corner, for a plot that is added to another. By default none.
             bands: Whether to draw Bradley's bands (0.5 to 1.5 and 0.9 to 1.1 times the nominal error rate) and the
                 80% power line. True by default.
@@ -536,6 +537,9 @@ class Summary:
         )
         results = self._results
         style = results.style.then(fitted(given, results.all_cells, results.criteria))
+        titles = [title for title in replace(results.cells, style=style).titles(results.cells.factors) if title]
+        if twice := next((title for title in dict(given.names).values() if titles.count(title) > 1), None):
+            raise SimdashError(f"Two columns would be called {twice!r}.")
         return Summary(results.styled(style), self._columns, self._opening, self._questions)
 
     def aggregate(self, over: Names, *, common: bool = False) -> "Summary":

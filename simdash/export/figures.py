@@ -3,7 +3,7 @@
 import io
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -70,7 +70,11 @@ def save(
             SimdashWarning,
             stacklevel=2,
         )
-    return write_whole(path, paper.written([drawing.scene(paper.room)], drawing.paint))
+    scene = drawing.scene(paper.room)
+    content = paper.written([scene], drawing.paint)
+    if any(axis.lacks_names for *_, panel in scene.placed for axis in (panel.x, panel.y)):
+        warnings.warn("An axis has no room for all its labels. Give a larger size.", SimdashWarning, stacklevel=2)
+    return write_whole(path, content)
 
 
 @dataclass(frozen=True)
@@ -114,7 +118,7 @@ class Paper:
             scene.lettering = replace(scene.lettering, maths=scene.lettering.maths | Maths.of([own_caption]))
         return scenes
 
-    def written(self, scenes: Iterable[Scene], painter: Painter = paint) -> bytes:
+    def written(self, scenes: Sequence[Scene], painter: Painter = paint) -> bytes:
         """The file with a page for each scene. Only a PDF can have several."""
         buffer = io.BytesIO()
         with ExitStack() as opened:
@@ -124,7 +128,10 @@ class Paper:
                     figure = as_figure(scene, self.width, self.height, self.caption, painter)
                     if self.extension != "pdf":
                         return self._one_page(figure, scene.caption)
-                    about = {"Subject": scene.caption, "CreationDate": None}
+                    of_all = (
+                        scene.caption.replace(f" Page 1 of {scene.pages}.", "") if len(scenes) > 1 else scene.caption
+                    )
+                    about = {"Subject": of_all, "CreationDate": None}
                     pages = pages or opened.enter_context(PdfPages(buffer, metadata=about))
                     pages.savefig(figure, dpi=self.dpi)
             with paper_style(scene.lettering):  # the fonts are embedded at the end

@@ -55,8 +55,9 @@ class Pin:
 
     @classmethod
     def of(cls, view: View, /, **given: Any) -> "Pin":
-        """From plain values, each checked."""
-        return cls(view).changed(**given)
+        """From plain values, each checked. A name such as results.tex makes it a table."""
+        is_table = str(given.get("name")).rpartition(".")[2].lower() in TABLE_FORMATS
+        return cls(view, table=TableView() if is_table else None).changed(**given)
 
     def changed(self, **given: Any) -> "Pin":
         """With these parts changed, each checked."""

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from simdash.engine.cells import Cells
+from simdash.engine.criterion import Criterion
 from simdash.engine.groups import Floats, Mask
 from simdash.engine.results import Results
 from simdash.errors import SimdashError, unknown
 from simdash.plots.view import Ends, View
 
+_LARGEST_SHARE = 2
 #: A criterion's key and an estimand's code. None stands for all.
 Owner = tuple[str | None, int | None]
 
@@ -60,6 +62,14 @@ class AxisLimits:
             is_outside = (value < (-np.inf if low is None else low)) | (value > (np.inf if high is None else high))
             beyond |= is_outside & (estimand is None or self._estimand == estimand)
         return beyond
+
+    def check_shares(self, criterion: Criterion) -> None:
+        """Limits such as 90 and 100 would leave a percent axis empty."""
+        low, high = self.of(criterion.key) or (None, None)
+        if criterion.in_percent and any(abs(end or 0) > _LARGEST_SHARE for end in (low, high)):
+            raise SimdashError(
+                f"The limits of {criterion.label} lie far beyond 100%. In Python they are shares, such as 0.9."
+            )
 
     def check_positive(self) -> None:
         """As a log axis needs them."""

@@ -67,6 +67,7 @@ def _lettered(results: Results, view: View, room: Room, lettering: Lettering) ->
     scene.panel_width, scene.panel_height = int(scene.panel_width * scale), int(scene.panel_height * scale)
     for _, _, panel in scene.placed:
         left, right = panel.margins
+        panel.extra_height = int(panel.extra_height * scale)
         panel.lettering, panel.margins = lettering, (math.ceil(left * scale), math.ceil(right * scale))
     return scene
 

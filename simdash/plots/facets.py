@@ -86,7 +86,7 @@ class FacetGrid:
         items_down: bool = False,
     ) -> None:
         """`items` are shown side by side. `parts` is how many pages one set of panels needs."""
-        self._cells, self._view, self._room, self._most_rows = cells, view, room, most_rows
+        self._cells, self._view, self._room, self._most_rows = cells, view, room, view.rows_per_page or most_rows
         self._rows, self._cols = Categories.of(cells, view.on("row")), Categories.of(cells, view.on("col"))
         self._items = items
         self._items_on_rows = len(items) > 1 and (items_down or (bool(self._cols.names) and not self._rows.names))

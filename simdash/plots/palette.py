@@ -7,7 +7,18 @@ from itertools import product
 import numpy as np
 
 # Okabe and Ito's colours, ordered so that neighbours differ in lightness too.
-METHOD_COLORS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#222222", "#999933")
+METHOD_COLORS: tuple[str, ...] = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#d55e00",
+    "#56b4e9",
+    "#222222",
+    "#999933",
+)
+# Eight more that go by other names than those, and than each other.
+METHOD_COLORS += ("#882255", "#7b3fe4", "#7f4f1f", "#999999", "#ee22cc", "#eedd00", "#1b2a80", "#2fe6d0")
 #: Each with the size at which it looks as large as a circle.
 MARKERS = {
     "circle": 1,
@@ -37,7 +48,7 @@ _TO_OKLAB = np.array([[0.2105, 0.7936, -0.0041], [1.9780, -2.4286, 0.4506], [0.0
 
 
 def method_colors(count: int) -> list[str]:
-    """The usual eight, and then each as far as it can be from all before it. A larger count only adds to them."""
+    """The usual sixteen, and then each as far as it can be from all before it. A larger count only adds to them."""
     return list(_method_colors(count))
 
 

@@ -17,6 +17,8 @@ INK = "#222222"
 GREY = "#6b6b6b"
 CLEAR = "#ffffff00"
 BOX_ALPHA, MEDIAN_PIXELS = 0.22, 2.5
+#: Of an axis whose start is given, the share that stays free above the marks.
+_LEAST_MARGIN = 0.04
 
 #: The layers of a panel from back to front, with the default of each style column.
 LAYERS: dict[str, dict[str, Any]] = {
@@ -51,8 +53,9 @@ class Axis:
     #: An end that is None follows the marks.
     limits: tuple[float | None, float | None] | None = None
     grid: bool = True
-    #: Whether the tick labels are slanted, to fit.
-    slanted: bool = False
+    #: The degrees by which the tick labels are turned, to fit; and whether some names had to be left out even so.
+    slant: int = 0
+    lacks_names: bool = False
     is_categorical: bool = False
     #: Whether the view's `limits` are this axis's.
     has_values: bool = False
@@ -93,6 +96,8 @@ class Axis:
             high = float(self.natural(self.linear(start) + extent))
         if end is not None and start is None and end <= low:
             low = float(self.natural(self.linear(end) - extent))
+        if start is not None and end is None and not self.log and start < self._high:
+            high = max(high, self._high + _LEAST_MARGIN * (self._high - start))
         return low if start is None else start, high if end is None else end
 
     def _natural_range(self) -> tuple[float, float]:
@@ -155,6 +160,8 @@ class Panel:
     y_title: str = ""
     #: The sides, "x" or "y", whose title is for the whole grid and belongs between this panel and the next.
     titles_between: str = ""
+    #: The pixels by which it is taller than the scene's other panels. They are the same all along a row.
+    extra_height: int = 0
     #: Such as "A", in the corner of a plot's first panel.
     tag: str = ""
     lettering: Lettering = field(default_factory=Lettering)
@@ -340,6 +347,11 @@ class Scene:
             if panel is not None
         ]
 
+    @property
+    def row_heights(self) -> list[int]:
+        """The pixels of each row of panels."""
+        return [self.panel_height + max(panel.extra_height for panel in row if panel) for row in self.panels]
+
     def target_at(self, row: int, column: int, x: float, y: float) -> Ints | None:
         """The cells behind the point nearest to a click, or else behind the box under it."""
         panel = self.panels[row][column]
@@ -348,7 +360,7 @@ class Scene:
         points = panel.layer("points")
         distance = np.hypot(
             (panel.x.share(points["x"]) - panel.x.share(x)) * self.panel_width,
-            (panel.y.share(points["y"]) - panel.y.share(y)) * self.panel_height,
+            (panel.y.share(points["y"]) - panel.y.share(y)) * (self.panel_height + panel.extra_height),
         )
         near = np.flatnonzero((distance <= _CLICK_PIXELS) & (points["target"] >= 0))
         if len(near):

@@ -1,5 +1,6 @@
 """Fits labels into the room there is, from an estimate of their width."""
 
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ _CHARACTER_PIXELS = 6.7
 #: How much wider than other characters a percent sign is.
 _PERCENT_EXTRA = 1
 _LONGEST_TICK = 60
+UPRIGHT, _TIGHTEST_LINE = 90, 11
 #: In a legend beside the panels: the widest that a line of text may be, and what its sample and the gaps take.
 LEGEND_PIXELS, _SAMPLE_PIXELS = 170, 44
 # It and the characters after it are for private use, and mean nothing in any text.
@@ -86,8 +88,8 @@ def fit_horizontal(axis: Axis, pixels: float) -> None:
     if all(len(lines) <= 3 and max(map(width_of, lines), default=0) <= gap - 4 for lines in broken):
         axis.ticks = [(position, "\n".join(lines)) for (position, _), lines in zip(axis.ticks, broken, strict=True)]
     else:
-        axis.slanted = True
-        axis.ticks = _thinned(_shortened(axis.ticks), places, [LINE_PIXELS * 1.1] * len(labels))
+        axis.slant, size = (45, LINE_PIXELS * 1.1) if gap >= LINE_PIXELS * 1.1 else (UPRIGHT, _TIGHTEST_LINE)
+        _thin_names(axis, places, size)
 
 
 def overhang(axis: Axis, pixels: float) -> tuple[float, float]:
@@ -96,7 +98,9 @@ def overhang(axis: Axis, pixels: float) -> tuple[float, float]:
         return 0, 0
     places = axis.share([position for position, _ in axis.ticks]) * pixels
     widths = np.array([width_of(label) for _, label in axis.ticks])
-    left, right = (0.72 * widths + 8, 8) if axis.slanted else (widths / 2 + 2, widths / 2 + 2)
+    left, right = (
+        (math.cos(math.radians(axis.slant)) * widths + 9, 8) if axis.slant else (widths / 2 + 2, widths / 2 + 2)
+    )
     return float((left - places).max()), float((places + right - pixels).max())
 
 
@@ -104,7 +108,12 @@ def fit_vertical(axis: Axis, pixels: float) -> None:
     """Keep the tick labels of an upright axis apart, by leaving some out, and shorten very long ones."""
     if axis.ticks:
         places = np.abs(axis.share([position for position, _ in axis.ticks]) - axis.share(axis.ticks[0][0])) * pixels
-        axis.ticks = _thinned(_shortened(axis.ticks), places, [FONT_PIXELS] * len(places))
+        _thin_names(axis, places, FONT_PIXELS)
+
+
+def _thin_names(axis: Axis, places: np.ndarray, size: float) -> None:
+    kept = _thinned(_shortened(axis.ticks or []), places, [size] * len(places))
+    axis.ticks, axis.lacks_names = kept, axis.is_categorical and len(kept) < len(places)
 
 
 def _shortened(ticks: list[tuple[float, str]]) -> list[tuple[float, str]]:

@@ -24,6 +24,8 @@ def value_scales(
     view, cells, limits = measures.view, measures.cells, measures.limits
     if log:
         limits.check_positive()
+    for each in measures.each:
+        limits.check_shares(each.criterion)
     rows, cols = (Categories.of(cells, view.on(channel)) for channel in ("row", "col"))
     estimand = cells.combinations(cells.estimand)[0]
     axes: dict[Any, Axis] = {}

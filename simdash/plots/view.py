@@ -31,7 +31,8 @@ Channel = tuple[Any, ...] | None
 Ends = tuple[float | None, float | None]
 #: Beside True and False, `free_y` can give each row or each column of panels its own axis.
 FREE_BY = ("row", "col")
-_CAME_WITH_STYLES = {"limits_of", "lines", "percent", "points", "noise", "legend", "tag"}
+_MOST_ROWS_PER_PAGE = 12
+_CAME_WITH_STYLES = {"limits_of", "lines", "percent", "points", "noise", "legend", "tag", "rows_per_page"}
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,8 @@ class View:
     #: As in a style, over which they win.
     names: Names = ()
     levels: Levels = ()
+    #: None leaves it to the kind of plot.
+    rows_per_page: int | None = None
     page: int = 1
 
     @classmethod
@@ -152,10 +155,12 @@ def _normal_form(name: str, value: Any, default: Any) -> Any:
         return _normal_limits(value)
     if name == "zoom":
         return 100.0 if value in (None, 100) else checked_number("zoom, a percentage,", value, 0, 100)
-    if name in ("order", "target_mcse") and value is None:
+    if name in ("order", "target_mcse", "rows_per_page") and value is None:
         return None
     if name == "target_mcse":
         return checked_number(name, value, 0)
+    if name == "rows_per_page":
+        return min(checked_count(name, value, 1), _MOST_ROWS_PER_PAGE)
     if name in ("page", "order", "degree"):
         return checked_count(name, value, 0 if name == "degree" else 1)
     return checked_flag(name, value) if isinstance(default, bool) else plain(value)

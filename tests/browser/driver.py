@@ -12,13 +12,15 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
+from simdash.export.table_files import TABLE_FORMATS
+
 ROOT = Path(__file__).parents[2]
 #: Another environment can serve the page, such as one with the lowest versions.
 PYTHON = os.environ.get("SIMDASH_SERVER_PYTHON", sys.executable)
 PATIENCE = int(os.environ.get("SIMDASH_TEST_PATIENCE_MS", 60_000))
 expect.set_options(timeout=PATIENCE)
 _GROUPS = dict.fromkeys(["Statistical options", "Prepare: split, join, derive, keep"], "Prepare and analyse")
-_GROUPS["Titles and legend"] = "Refine the figure"
+_GROUPS |= dict.fromkeys(["Titles and legend", "Style: names, colours, numbers"], "Refine the figure")
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",

@@ -239,3 +239,24 @@ def test_a_view_keeps_its_style_in_a_new_version(summary):
     assert settings["version"] == 4 and simdash.explore(summary).settings["version"] < 4
     reopened = simdash.load(study(methods=OWN, failures=0.02), settings=settings)
     assert reopened._results.style.keywords().items() >= styled._results.style.keywords().items()
+
+
+def test_names_stand_upright_before_any_is_left_out(tmp_path):
+    plot = summary_of([f"method {number}" for number in range(12)], replicates=4).plot(
+        "bias", x="method", col="shape", row=None, color=None
+    )
+    assert sum(text.startswith("method ") for text in svg_texts(plot, tmp_path, width=4.2)) == 24
+    with pytest.warns(simdash.SimdashWarning, match="no room for all its labels"):
+        svg_texts(plot, tmp_path, width=3)
+
+
+def test_rows_per_page_and_limits_in_percent(summary):
+    rows = {"kind": "nested_loop", "row": ["n", "shape"], "x": None}
+    assert [scene(summary, "bias", **rows, rows_per_page=most).pages for most in (None, 4)] == [2, 1]
+    with pytest.raises(simdash.SimdashError, match="shares"):
+        scene(summary, "coverage", percent=True, limits=(90, 100))
+
+
+def test_a_legend_of_one_added_plot_has_its_tag(summary, tmp_path):
+    both = summary.plot("bias", tag="A") + summary.plot("bias", color="shape", col="method", tag="B")
+    assert {"(A) method", "(B) shape"} <= set(svg_texts(both, tmp_path, width=9))

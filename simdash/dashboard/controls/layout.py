@@ -91,6 +91,7 @@ class LookSection(PlotSection):
             "percent",
             "points",
             "free_y",
+            "rows_per_page",
             "log_y",
             "log_x",
             "categorical_x",

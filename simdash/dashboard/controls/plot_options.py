@@ -35,11 +35,12 @@ _PICKS: dict[str, tuple[str, dict[str, Any]]] = {
         {"Shared": False, "For each panel": True, "For each row": "row", "For each column": "col"},
     ),
     "percent": ("Rates as", {"In the style": None, "Percentages": True, "Shares": False}),
+    "rows_per_page": ("Rows on a page", {"Automatic": None} | {str(rows): rows for rows in range(1, 13)}),
     "points": ("Points on boxes", {"Automatic": "auto", "All": "all", "Outliers": "outliers", "None": "none"}),
 }
 _TOGGLES = {
     "lines": "Lines between points",
-    "noise": "Bar of the noise",
+    "noise": "Marks of the noise",
     "log_y": "Log value axis",
     "log_x": "Log x axis",
     "categorical_x": "Evenly spaced x",

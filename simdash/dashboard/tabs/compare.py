@@ -20,6 +20,7 @@ from simdash.dashboard.shown_names import (
     method_options,
     reference_among,
 )
+from simdash.dashboard.tabs.earlier_run import EarlierRunPart
 from simdash.dashboard.tabs.parts import Part, PlotPart, TablePart, attempt, drawn, plain_view
 from simdash.dashboard.tabs.styled_tables import in_shown_order
 from simdash.dashboard.tabs.tab import Tab
@@ -28,6 +29,8 @@ from simdash.export.matchups_html import matchups_html
 from simdash.plots.facets import Room
 from simdash.plots.kinds import KINDS
 from simdash.plots.overview_views import bout_view
+from simdash.plots.view import View
+from simdash.workflow.earlier_run import WhatChanged, what_changed
 from simdash.workflow.state import State
 
 _ABOUT_POWER = (
@@ -43,6 +46,7 @@ class _Content:
     table: Any
     pair: tuple[Any, ...]
     matchups: Any
+    changes: WhatChanged | str | None
     power: Any = None
     curve: Any = None
     along: Any = None
@@ -70,7 +74,8 @@ class CompareTab(Tab):
         self.pair = [Pick(label, partial(self._choose, side)) for side, label in enumerate(("This method", "against"))]
         self.tallies = Links(self._open)
         self.duel = Part(session, "Head to head", self.tallies, controls=self.pair)
-        parts = (self.duel, self.ranking, self.differences, self.table, self.power, self.curve)
+        self.earlier = EarlierRunPart(session)
+        parts = (self.earlier, self.duel, self.ranking, self.differences, self.table, self.power, self.curve)
         self.layout = pn.Column(*(part.widget for part in parts), sizing_mode="stretch_width")
 
     def _choose(self, side: int, levels: tuple[Any, ...]) -> None:
@@ -79,7 +84,7 @@ class CompareTab(Tab):
         if levels == pair[1 - side]:
             pair[1 - side] = pair[side]
         pair[side] = levels
-        self.ask("methods", pair)
+        self.ask("pair", pair)
 
     def _open(self, _: str, number: int) -> None:
         state = self._state
@@ -94,7 +99,9 @@ class CompareTab(Tab):
         assert results is not None and state.view is not None
         key = state.view.criteria[0]
         usual = (
-            replace(view, criteria=(key,), page=1, limits=None, limits_of=(), log_y=False)
+            replace(
+                view, criteria=(key,), page=1, limits=None, limits_of=(), log_y=False, hypothesis="any", scale_by=None
+            )
             if "versus" in KINDS[view.kind].options
             else plain_view(state, "line")
         )
@@ -105,8 +112,9 @@ class CompareTab(Tab):
             return in_shown_order(results, shown.tidy(shown.resolve(key)), compared.kept[shown.kept])
 
         methods = method_options(results)
-        is_chosen = bool(asked.methods) and all(levels in methods.values() for levels in asked.methods)
-        pair = asked.methods if is_chosen else tuple(methods.values())[:2]
+        is_chosen = bool(asked.pair) and all(levels in methods.values() for levels in asked.pair)
+        kept = {results.cells.levels_of(cell, results.cells.method) for cell in _one_of_each_method(results, view)}
+        pair = asked.pair if is_chosen else tuple(sorted(methods.values(), key=lambda each: each not in kept))[:2]
 
         def head_to_head() -> Any:
             of_scenarios = [each for each in view.where if each[0] not in results.cells.method]
@@ -120,6 +128,7 @@ class CompareTab(Tab):
             attempt(differences),
             pair,
             attempt(head_to_head) if len(pair) == 2 else None,
+            what_changed(state),
         )
         if not results.criteria[key].is_rejection:
             return content
@@ -146,6 +155,7 @@ class CompareTab(Tab):
             pick.show(methods, levels)
         if self.duel.ready(content.matchups):
             self.tallies.html = content.matchups[1]
+        self.earlier.show(state, content.changes)
         self.ranking.show(state, content.ranking)
         self.differences.show(state, content.differences)
         self.table.show(state, None if isinstance(content.table, str) else content.table, has_values=True)
@@ -155,6 +165,12 @@ class CompareTab(Tab):
             content.curve,
             "From a probit fit to the levels near the goal; the interval is of Monte Carlo error.",
         )
+
+
+def _one_of_each_method(results: Results, view: View) -> Any:
+    """Among the cells that pass the filters."""
+    shown = select(results, view.where)
+    return shown.kept[shown.cells.combinations(shown.cells.method)[1]]
 
 
 def _numeric_factors(results: Results) -> list[Any]:

@@ -34,6 +34,9 @@ def filled(state: State, room: Room, previous: State | None, is_narrow: bool) ->
     tab = TABS[state.choices.tab]
     if tab.needs_results and state.view is None:
         return state
+    if is_narrow and previous and previous.detail and previous.choices.view != state.choices.view:
+        # The scenario stands below the plot, and would keep the new one out of sight.
+        state = replace(state, asked=state.asked.with_picked(()), choices=state.choices.with_picked(()))
     if state.choices.picked and not is_narrow:
         room = replace(room, width=room.width // 2 - _BETWEEN_HALVES)
     content, detail = tab.compute(state, room), drill_down_of(state, room, previous.detail if previous else None)

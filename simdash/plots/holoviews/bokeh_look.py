@@ -132,7 +132,7 @@ def _dress_axis(model: Any, extent: Any, grid: Any, axis: Axis, title: str | Non
         model.update(
             axis_label=literal(title, lettering),
             major_label_overrides={position: literal(label, lettering) for position, label in axis.ticks or ()},
-            major_label_orientation=math.pi / 4 if axis.slanted else "horizontal",
+            major_label_orientation=math.radians(axis.slant) if axis.slant else "horizontal",
         )
 
 

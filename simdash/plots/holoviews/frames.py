@@ -15,7 +15,7 @@ import param
 from simdash.plots import text
 from simdash.plots.drawing import Redraw
 from simdash.plots.facets import GAP
-from simdash.plots.scene import Axis, Panel, Scene
+from simdash.plots.scene import Axis, Legend, Panel, Scene
 from simdash.plots.ticks import ticks_for
 
 
@@ -152,7 +152,7 @@ def joined(places: Sequence[Place | None]) -> Scene:
     return replace(
         scenes[0],
         title="; ".join(dict.fromkeys(scene.title for scene in scenes if scene.title)),
-        legends=list(dict.fromkeys(legend for scene in with_legends for legend in scene.legends)),
+        legends=_legends_of(with_legends),
         legend_place=with_legends[0].legend_place,
         lettering=replace(scenes[0].lettering, maths=reduce(or_, (scene.lettering.maths for scene in scenes))),
         caption=" ".join(dict.fromkeys(map(_tagged_caption, scenes) if len(scenes) > 1 else [scenes[0].caption])),
@@ -160,6 +160,22 @@ def joined(places: Sequence[Place | None]) -> Scene:
     )
 
 
+def _legends_of(scenes: list[Scene]) -> list[Legend]:
+    """One that only some of the plots have is headed by their tags."""
+    owners: dict[Legend, list[Scene]] = {}
+    for scene in scenes:
+        for legend in scene.legends:
+            owners.setdefault(legend, []).append(scene)
+    legends = []
+    for legend, own in owners.items():
+        tags = ", ".join(filter(None, map(_tag_of, own))) if len(own) < len(scenes) else ""
+        legends.append(replace(legend, title=f"({tags}) {legend.title}".strip()) if tags else legend)
+    return legends
+
+
+def _tag_of(scene: Scene) -> str:
+    return scene.placed[0][2].tag.strip("().")
+
+
 def _tagged_caption(scene: Scene) -> str:
-    tag = scene.placed[0][2].tag
-    return f"({tag.strip('().')}) {scene.caption}" if tag else scene.caption
+    return f"({tag}) {scene.caption}" if (tag := _tag_of(scene)) else scene.caption

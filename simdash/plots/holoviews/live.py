@@ -59,7 +59,7 @@ class LiveGrid:
             if self._takes_gestures:
                 figure.model.html_attributes = {"data-panel": f"{row},{column}", "tabindex": "0", "role": "group"}
             self._on_new_figure(figure.model)
-        figure.model.update(frame_width=scene.panel_width, frame_height=scene.panel_height)
+        figure.model.update(frame_width=scene.panel_width, frame_height=scene.panel_height + panel.extra_height)
         look.dress(figure.model, panel)
         look.letter_axes(figure.model, panel.lettering)
         for sort, glyphs in figure.glyphs.items():

@@ -47,7 +47,7 @@ def _frame(place: Place) -> Frame:
         logy=y.log,
         ylabel=y.label,
         width=place.scene.panel_width,
-        height=place.scene.panel_height,
+        height=place.scene.panel_height + place.panel.extra_height,
         title="",
         toolbar=None,
         default_tools=[],

@@ -131,7 +131,7 @@ class FramePlot(plots.ElementPlot):
         figure = self.handles["plot"] = plot
         scene, panel = self.place.scene, self.place.panel
         if self.invert_axes:
-            panel = frames.alone(replace(panel, x=panel.y, y=replace(panel.x, slanted=False)), scene)
+            panel = frames.alone(replace(panel, x=panel.y, y=replace(panel.x, slant=0)), scene)
         self.panel = frames.restyled(panel, scene, _options_of(figure))
         if not self.is_in_layout and _FRAMED not in figure.tags:
             self.finish(frames.alone(self.panel, scene))
@@ -147,7 +147,7 @@ class FramePlot(plots.ElementPlot):
     def finish(self, panel: Panel) -> None:
         """What the user has set through options stays."""
         figure, scene, self.panel = self.handles["plot"], self.place.scene, panel
-        for side, pixels in (("width", scene.panel_width), ("height", scene.panel_height)):
+        for side, pixels in (("width", scene.panel_width), ("height", scene.panel_height + panel.extra_height)):
             if getattr(figure, f"frame_{side}") is None and getattr(figure, side) == pixels:
                 figure.update(**{side: None, f"frame_{side}": pixels, "sizing_mode": None})
         figure.output_backend = "canvas"  # as in the page; a browser has WebGL for only a few figures

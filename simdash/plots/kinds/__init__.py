@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-_MEASURED = ("hypothesis", "common", "versus", "reference", "scale_by", "percent")
+_MEASURED = ("hypothesis", "common", "versus", "reference", "scale_by", "percent", "rows_per_page")
 _ON_AXIS = (*_MEASURED, "bars", "bands", "free_y", "log_y", "limits")
-_WITHIN = ("hypothesis", "free_y")
+_WITHIN = ("hypothesis", "free_y", "rows_per_page")
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,8 @@ KINDS = {
                     options=(*_ON_AXIS, "log_x", "categorical_x", "smooth", "lines")),
     "box": _across("Box", "How does each method do over many scenarios?", "x", "color",
                    options=(*_ON_AXIS, "points", "noise")),
-    "heatmap": _across("Heat map", "Where in the design does a method miss its target?", "x", "y", options=_MEASURED),
+    "heatmap": _across("Heat map", "Where in the design does a method miss its target?", "x", "y",
+                       options=(*_MEASURED, "noise")),
     "forest": _across("Forest", "Which methods differ, scenario by scenario?", "y", "color"),
     "lollipop": _across("Lollipop", "How far is each method from the target, on several criteria?", "y", "color"),
     "nested_loop": _across("Nested loop", "What is the pattern over all scenarios at once?", "x", "color"),

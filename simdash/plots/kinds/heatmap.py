@@ -32,7 +32,7 @@ def draw(results: Results, view: View, room: Room) -> Scene:
     tile_width, tile_height = grid.width / len(across), grid.height / len(down)
     classes = [ColorClasses.of(measure) for measure in measures.each]
     written = [_tile_texts(measure, tile_width, tile_height) for measure in measures.each]
-    on_target = [measure.meets_target for measure in measures.each]
+    on_target = [measure.meets_target & view.noise for measure in measures.each]
     x, y = across.number, down.number * (1 if is_numeric else -1)
     for facet in facets:
         panel, cells, measure = facet.panel, facet.cells, measures.each[facet.item]
@@ -67,7 +67,7 @@ def draw(results: Results, view: View, room: Room) -> Scene:
     ]
     has_mcses = any(np.isfinite(measure.scores.mcse).any() for measure in measures.each)
     phrases = ["where there is room, tiles give the value (MCSE)"] if has_mcses else []
-    if any(np.isfinite(measure.targets + measure.scores.lower).any() for measure in measures.each):
+    if view.noise and any(np.isfinite(measure.targets + measure.scores.lower).any() for measure in measures.each):
         verb = "meets" if any(measure.sides.any() for measure in measures.each) else "holds"
         legends.append(Legend("", (Key("within Monte Carlo error of the target", INK, "circle"),)))
         phrases.append(f"a dot marks a tile whose {100 * results.mc_level:g}% Monte Carlo interval {verb} the target")

@@ -1,4 +1,6 @@
-"""All scenarios along one axis, with the steps of each factor drawn beneath."""
+"""All scenarios along one axis, with the steps of each factor drawn beneath the lowest panels."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from simdash.plots.view import View
 _FACTOR_PIXELS = 40
 _STEP_PIXELS = 17
 _PIXELS_FOR_BARS = 4
+_LEAST_PIXELS, _LEAST_IN_ROWS = 200, 120
 
 
 def draw(results: Results, view: View, room: Room) -> Scene:
@@ -28,8 +31,10 @@ def draw(results: Results, view: View, room: Room) -> Scene:
     y_scales = value_scales(measures, view.log_y)
     grid = FacetGrid(measures.cells, view, room, measures.labels, most_rows=3, items_down=True)
     below = _FACTOR_PIXELS * len(along.names)
-    above = max((room.height - 60) / grid.row_count - below, 200)
-    facets = grid.facets(lambda item, place: (x_axis, y_scales(item, place)), height=above + below, widest=3000)
+    above = int(
+        max((room.height - 60 - below) / grid.row_count, _LEAST_PIXELS if grid.row_count == 1 else _LEAST_IN_ROWS)
+    )
+    facets = grid.facets(lambda item, place: (x_axis, y_scales(item, place)), height=above, widest=3000)
 
     is_roomy = grid.usual_size[0] / len(along) >= _PIXELS_FOR_BARS * len(series)
     x = along.number + (series.number + 1) / (len(series) + 1)
@@ -58,9 +63,12 @@ def draw(results: Results, view: View, room: Room) -> Scene:
             x[cells], measure.scores.value[cells], hover=measures.hover(measure, cells), target=target, **style
         )
 
-    floors = {axis: _make_room(axis, above, below) for axis in {facet.panel.y for facet in facets}}
-    for facet in facets:
-        _draw_steps(facet.panel, along, floors[facet.panel.y], grid.width, above + below)
+    lowest = [facet.panel for facet in facets if facet.panel.show_x]
+    longer = {panel.y: replace(panel.y) for panel in lowest}
+    floors = {axis: _make_room(axis, above, below) for axis in longer.values()}
+    for panel in lowest:
+        panel.y, panel.extra_height = longer[panel.y], below
+        _draw_steps(panel, along, floors[panel.y], grid.width, above + below)
     marks = measures.bars_phrase() if is_roomy else measures.bars_phrase().replace("bars are", "shading shows")
     factors = listed(along.cells.titles(along.names), most=12, last="then")
     order = f"scenarios are ordered by {factors}, as the steps below show" if along.names else ""

@@ -17,6 +17,7 @@ from simdash.plots.matplotlib.fonts import font_points, line_inches, paper_style
 from simdash.plots.matplotlib.marks import PIXELS_PER_INCH, draw_marks
 from simdash.plots.matplotlib.surroundings import Surroundings
 from simdash.plots.scene import Panel, Scene
+from simdash.plots.text import UPRIGHT
 
 _SMALLEST_PANEL = 0.45  # inches, like every length here
 FRAME_COLOR, GRID_COLOR = "#808080", "#ebebeb"
@@ -43,7 +44,8 @@ def as_figure(scene: Scene, width: float, height: float | None, caption: bool, p
 def _laid_out(scene: Scene, width: float, height: float | None, caption: bool, painter: Painter) -> Figure:
     figure = Figure(figsize=(width, 5), dpi=300)  # at a low one, text measures narrower than a PDF draws it
     _MeasuringCanvas(figure)
-    grid = figure.add_gridspec(len(scene.panels), len(scene.panels[0]))
+    heights = np.array(scene.row_heights) / PIXELS_PER_INCH
+    grid = figure.add_gridspec(len(scene.panels), len(scene.panels[0]), height_ratios=heights.tolist())
     for row, column, panel in scene.placed:
         painter(figure.add_subplot(grid[row, column]), panel)
     around = Surroundings(scene, width, caption)
@@ -61,9 +63,8 @@ def _laid_out(scene: Scene, width: float, height: float | None, caption: bool, p
         return across, up
 
     if height is None:
-        wanted, rows = scene.panel_height / PIXELS_PER_INCH, len(scene.panels)
-        generous = above + under + rows * (wanted + 3)
-        height = generous - rows * (lay_out(generous)[1] - wanted)
+        generous = above + under + heights.sum() + 3 * len(heights)
+        height = generous - heights.sum() * (lay_out(generous)[1] / heights[0] - 1)
     across, up = lay_out(height)
     if across < max(_SMALLEST_PANEL, 0.8 * scene.panel_width / PIXELS_PER_INCH) or up < _SMALLEST_PANEL:
         raise SimdashError(
@@ -111,7 +112,7 @@ def dress(axes: Axes, panel: Panel) -> None:
     ):
         own = getattr(axes, f"{side}axis")
         axes.set(**{f"{side}scale": "log" if axis.log else "linear"})
-        slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if axis.slanted else {}
+        slant = turned(axis.slant) if axis.slant else {}
         ticks = axis.ticks or []
         labels = [panel.lettering.for_matplotlib(label) if shown else "" for _, label in ticks]
         own.set_ticks([at for at, _ in ticks], labels, parse_math=True, **slant)
@@ -127,13 +128,24 @@ def dress(axes: Axes, panel: Panel) -> None:
     add_strips(axes, panel)
 
 
+def turned(degrees: int) -> dict[str, Any]:
+    """The keywords of a label that ends at its tick."""
+    return {
+        "rotation": degrees,
+        "ha": "right",
+        "va": "center" if degrees == UPRIGHT else "top",
+        "rotation_mode": "anchor",
+    }
+
+
 def add_strips(axes: Axes, panel: Panel) -> None:
     """The labels of a facet, above it and to its right."""
     inches = axes.figure.dpi_scale_trans
     beyond = inches + ScaledTranslation(1, 1, axes.transAxes)  # type: ignore[arg-type]
     for label, is_top in ((panel.top, True), (panel.right, False)):
         if label:
-            depth = (label.count("\n") + 1.35) * line_inches()
+            has_maths = panel.lettering.maths.as_text(label) != label  # whose accents and scripts need more room
+            depth = (label.count("\n") + (1.7 if has_maths else 1.35)) * line_inches()
             where = blended_transform_factory(*((axes.transAxes, beyond) if is_top else (beyond, axes.transAxes)))
             size = (1, depth) if is_top else (depth, 1)
             axes.add_artist(Rectangle((0, 0), *size, transform=where, facecolor="#e3e3e3", linewidth=0, clip_on=False))

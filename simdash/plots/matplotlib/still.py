@@ -20,7 +20,7 @@ from PIL import Image
 from simdash.notebook.still import Still
 from simdash.plots import text
 from simdash.plots.facets import GAP
-from simdash.plots.matplotlib.figure import FRAME_COLOR, GRID_COLOR, add_strips, add_tag
+from simdash.plots.matplotlib.figure import FRAME_COLOR, GRID_COLOR, add_strips, add_tag, turned
 from simdash.plots.matplotlib.fonts import paper_style, written
 from simdash.plots.matplotlib.marks import PIXELS_PER_INCH, draw_marks
 from simdash.plots.matplotlib.surroundings import Surroundings
@@ -36,7 +36,6 @@ _SQUEEZED = [round(level * _PALEST / (_WHITE - 1)) for level in range(_WHITE)] +
 _NARROWEST = 480  # for the legend and the caption
 _TICK, _TICK_LABEL = 3.5, 6
 _LINE, _STRIP_PADDING = 13.5, 5
-_SLANT = 45
 #: Left, right, above and below a panel that is not ours, and so has axes of its own.
 _FOREIGN_MARGINS = (60, 24, 24, 42)
 #: Draws what is within a panel's frame, and tells whether the panel is ours.
@@ -53,7 +52,7 @@ def still_of(scene: Scene, painter: MarkPainter = _own_marks) -> Still:
     margins = np.array([[_margins(panel) for panel in row] for row in scene.panels])
     left, right = margins[..., :2].max(axis=0).T
     above, below = margins[..., 2:].max(axis=1).T
-    ends, feet = np.cumsum(left + scene.panel_width + right), np.cumsum(above + scene.panel_height + below)
+    ends, feet = np.cumsum(left + scene.panel_width + right), np.cumsum(above + scene.row_heights + below)
     beside = text.legends_width(scene.legends) * scene.lettering.scale if scene.legend_place == "right" else 0
     width = math.ceil(max(ends[-1] + beside, _NARROWEST))
     with paper_style(scene.lettering):
@@ -70,11 +69,11 @@ def still_of(scene: Scene, painter: MarkPainter = _own_marks) -> Still:
         canvas = FigureCanvasAgg(figure)
         for row, column, panel in scene.placed:
             x, y = ends[column] - right[column] - scene.panel_width, height - feet[row] + below[row]
-            axes = figure.add_axes((x / width, y / height, scene.panel_width / width, scene.panel_height / height))
+            axes = figure.add_axes((x / width, y / height, scene.panel_width / width, scene.row_heights[row] / height))
             if painter(axes, panel):
-                _dress(axes, panel, np.array([scene.panel_width, scene.panel_height]) / scene.lettering.scale)
+                _dress(axes, panel, np.array([scene.panel_width, scene.row_heights[row]]) / scene.lettering.scale)
             if panel.tag:
-                corner = np.array([x - left[column], y + scene.panel_height + above[row]])
+                corner = np.array([x - left[column], y + scene.row_heights[row] + above[row]])
                 add_tag(figure, panel, *corner / PIXELS_PER_INCH)
         around.add_to(figure)
         canvas.draw()
@@ -119,7 +118,7 @@ def _y_labels_width(axis: Axis) -> float:
 def _x_labels_height(axis: Axis) -> float:
     def height_of(label: str) -> float:
         upright = (label.count("\n") + 1) * _LINE
-        return (text.width_of(label) + upright) * math.sin(math.radians(_SLANT)) if axis.slanted else upright
+        return (text.width_of(label) + upright) * math.sin(math.radians(axis.slant)) if axis.slant else upright
 
     return _TICK_LABEL + max((height_of(label) for _, label in axis.ticks or ()), default=0)
 
@@ -142,10 +141,10 @@ def _dress(axes: Axes, panel: Panel, size: np.ndarray) -> None:
     grid = [[(x, 0), (x, 1)] for x, _ in on_x if panel.x.grid] + [[(0, y), (1, y)] for y, _ in on_y if panel.y.grid]
     frame: list[Any] = [[(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]]
     if panel.show_x:
-        slant = {"rotation": _SLANT, "ha": "right", "rotation_mode": "anchor"} if panel.x.slanted else {"ha": "center"}
+        slant = turned(panel.x.slant) if panel.x.slant else {"ha": "center", "va": "top"}
         for x, label in on_x:
             frame.append([(x, 0), (x, -_TICK * up)])
-            axes.text(x, -_TICK_LABEL * up, **written(label, panel.lettering), va="top", **slant, **placing)
+            axes.text(x, -_TICK_LABEL * up, **written(label, panel.lettering), **slant, **placing)
         beyond = _x_labels_height(panel.x) + _STRIP_PADDING / 2
         middle, title = 1 if "x" in panel.titles_between else 0.5, written(panel.x_title, panel.lettering)
         axes.text(middle, -beyond * up, **title, ha="center", va="top", **placing)
