@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from io import BytesIO
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import panel as pn
 
@@ -13,12 +14,27 @@ from simdash.common.levels import level_label
 from simdash.dashboard.fields import Text
 from simdash.dashboard.session import Session
 from simdash.dashboard.threads import while_wanted
+from simdash.engine.groups import Mask
 from simdash.errors import SimdashError
 from simdash.private_names.panel import OptionalDownload
 
 MOST_ROWS, _MOST_COLUMNS = 5_000, 120
-_OPEN = '<button style="font: inherit; cursor: pointer; padding: 0 6px">Open</button>'
-_CSS = ".tabulator { font-size: 12px !important; font-variant-numeric: tabular-nums }"
+#: Stands before a shaded value, for those who cannot see the shade.
+MARK = "✱"
+_SHADED = f"background-color: #fde3c8; font-weight: 700; --mark: '{MARK} '"
+# A click anywhere in a row opens it. The arrow shows that, and is where the keyboard stops.
+_OPEN = '<button class="open" aria-label="Open">›</button>'
+_CSS = """
+.tabulator { font-size: 12px !important; font-variant-numeric: tabular-nums }
+.tabulator-cell::before { content: var(--mark, none); color: #8a4500 }
+.open { font: inherit; font-size: 16px; line-height: 12px; padding: 0 3px; color: #005a8e; background: none;
+        border: 0; outline: 0; cursor: pointer }
+.tabulator-row:has(.open) { cursor: pointer }
+.tabulator-row:has(.open):hover { background: #dcecf7 !important }
+.tabulator-row:has(.open:focus-visible) { outline: 2px solid #0072b2; outline-offset: -2px }
+.tabulator-row:has(.open:focus-visible) .tabulator-cell { z-index: -1 }
+.tabulator-row { isolation: isolate }
+"""
 
 
 _WORDS = {
@@ -88,17 +104,20 @@ class Grid:
         on_open: Callable[[int], None] | None = None,
         titles: Sequence[str] = (),
         order: Order | None = None,
+        shaded: Mask | None = None,
     ) -> None:
         """`numeric` are the positions of text columns that start with a number, and sort by it.
 
-        With `on_open`, each row has a button, which gives it the row's position in `frame`. `titles` are
+        With `on_open`, a click on a row, or Enter, gives it the row's position in `frame`. `titles` are
         headings in HTML. With an `order`, the caller is told of a click on a heading, and sorts the rows.
+        `shaded` has the shape of `frame`, and marks the entries that stand out.
         """
         self._on_open = on_open
-        is_same = self._shown is not None and frame.equals(self._shown) and self._look == (titles, order)
+        look = (titles, order, None if shaded is None else shaded.tobytes())
+        is_same = self._shown is not None and frame.equals(self._shown) and self._look == look
         if is_same:  # so that the visitor's sorting stays
             return
-        self._look = (titles, order)
+        self._look = look
         self._shown, total = frame, total or len(frame)
         part = frame.iloc[:MOST_ROWS, :_MOST_COLUMNS]
         # Fixed field names: the table library reads a dot in one as nesting, and renders titles as HTML.
@@ -113,7 +132,7 @@ class Grid:
             }
             for field, number in zip(fields, is_number, strict=True)
         ]
-        columns = [{"field": "open", "headerSort": False}, *sorters] if on_open else sorters
+        columns = [{"field": "open", "headerSort": False, "minWidth": 20}, *sorters] if on_open else sorters
         titles = titles or [html.escape(str(name)) for name in part.columns]
         self.table = pn.widgets.Tabulator(
             pd.DataFrame(({"open": _OPEN} if on_open else {}) | texts, dtype=object),
@@ -121,6 +140,7 @@ class Grid:
             formatters={"open": "html", **dict.fromkeys(fields, "plaintext")},
             text_align={field: "right" if number else "left" for field, number in zip(fields, is_number, strict=True)},
             configuration={"columns": columns, "columnHeaderSortMulti": not order},
+            editors=dict.fromkeys(["open", *fields]),  # or else the keyboard would stop at every cell
             disabled=True,
             selectable=False,
             show_index=False,
@@ -131,6 +151,9 @@ class Grid:
             margin=4,
             stylesheets=[_CSS],
         )
+        if shaded is not None and shaded.any():
+            looks = np.where(shaded[:MOST_ROWS, :_MOST_COLUMNS], _SHADED, "")
+            self.table.style.apply(lambda _: looks, axis=None, subset=fields)
         if order:
             self.table.param.watch(order.hear, "sorters")
         if on_open:
@@ -148,15 +171,20 @@ def _texts(column: pd.Series) -> list[str]:
     ]
 
 
+async def made_for_download(make: Callable[[], bytes], session: Session) -> bytes | None:
+    """Made off the event loop. None if the visitor leaves first, or if it fails, and then the page says why."""
+    try:
+        return await while_wanted(lambda: not session.is_closed, make)
+    except SimdashError as error:
+        session.complain(str(error))
+        return None
+
+
 def download(label: str, filename: str, make: Callable[[], bytes], session: Session) -> Any:
     """A button whose file is made on the click, off the event loop, unless the visitor leaves first."""
 
     async def content() -> BytesIO | None:
-        try:
-            made = await while_wanted(lambda: not session.is_closed, make)
-        except SimdashError as error:
-            session.complain(str(error))
-            return None
+        made = await made_for_download(make, session)
         return None if made is None else BytesIO(made)
 
     return OptionalDownload(label=label, filename=filename, callback=content, margin=(3, 4))

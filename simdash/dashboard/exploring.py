@@ -18,13 +18,17 @@ from simdash.workflow.sources import Source
 from simdash.workflow.state import State
 
 
-def explore(data: Any = None, *, settings: dict[str, Any] | str | Path | None = None, **roles: Any) -> Dashboard:
+def explore(
+    data: Any = None, *, settings: dict[str, Any] | str | Path | None = None, earlier: Any = None, **roles: Any
+) -> Dashboard:
     """The dashboard, for a notebook cell or a Panel app. Its attributes follow what is clicked.
 
     Args:
         data: A DataFrame, a `Summary` or anything that `read` takes. Without it an example is shown.
         settings: An earlier dashboard's `settings`, or the path of a view that was saved from one; `roles` then
             override its own. Without it the dashboard opens on its default plot.
+        earlier: An earlier run of the study, in any form that `data` can have. It is read as `data` is, and the
+            Compare tab says what has changed since. By default there is none.
         **roles: The keyword arguments of `load`, such as `true=0.5` or `by=["n"]`. Unless they name a column of
             results, the other roles are guessed.
 
@@ -45,9 +49,9 @@ def explore(data: Any = None, *, settings: dict[str, Any] | str | Path | None = 
     display.prepare()
     ask_for_extension("tabulator")
     saved = None if settings is None else given_saved(settings)
-    earlier: list[State] = []
+    computed: list[State] = []
     if isinstance(data, Summary):
-        choices, earlier = reopened(data)
+        choices, computed = reopened(data)
     elif data is None:
         is_of_example = saved is not None and saved.source_kind == "example" and saved.source_name in EXAMPLES
         choices = Choices.opening(Source.example(saved.source_name if saved and is_of_example else OPENING_EXAMPLE))
@@ -57,7 +61,10 @@ def explore(data: Any = None, *, settings: dict[str, Any] | str | Path | None = 
         choices = _restored(saved, choices).stating(roles)
     elif roles:
         choices = choices.with_given(roles)
-    dashboard = Dashboard(choices, earlier=earlier)
+    if earlier is not None:
+        source = reopened(earlier)[0].source if isinstance(earlier, Summary) else Source.given(earlier)
+        choices = replace(choices, earlier_run=source if source.paths else replace(source, name="the earlier run"))
+    dashboard = Dashboard(choices, earlier=computed)
     if roles and dashboard._session.state.results is None and not dashboard._session.state.may_answer_problem:
         raise SimdashError(dashboard._session.state.problem)
     return dashboard

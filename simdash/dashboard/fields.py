@@ -9,6 +9,7 @@ import panel as pn
 from simdash.dashboard.panel_versions import with_label
 from simdash.errors import SimdashError
 from simdash.private_names.panel import TextOnlyHTML
+from simdash.reading.runs.together import SEE_CHANGES, SEE_CHANGES_IN_PAGE
 from simdash.style.maths import Maths
 
 NONE = "–"
@@ -151,7 +152,7 @@ class Markup:
 
     def show(self, markup: str) -> None:
         """Replace the content."""
-        self.widget.object = f"<div>{markup}</div>"
+        self.widget.object = f"<div>{_in_page_words(markup)}</div>"
 
 
 class Text:
@@ -164,9 +165,14 @@ class Text:
 
     def show(self, *paragraphs: str, maths: Maths = _NO_MATHS) -> None:
         """Replace the text, leaving out empty paragraphs, and typeset `maths`. Without any, the widget is hidden."""
-        body = "".join(f"<p>{maths.as_html(paragraph)}</p>" for paragraph in paragraphs if paragraph)
+        body = "".join(f"<p>{maths.as_html(_in_page_words(paragraph))}</p>" for paragraph in paragraphs if paragraph)
         alert = ' role="alert"' if self._role == "error" else ""
         self.widget.param.update(object=f'<div class="{self._role}"{alert}>{body}</div>', visible=bool(body))
+
+
+def _in_page_words(text: str) -> str:
+    """Advice that names a Python call names a place in the page instead."""
+    return text.replace(SEE_CHANGES, SEE_CHANGES_IN_PAGE)
 
 
 _TEXT_CSS = """

@@ -28,9 +28,9 @@ class Visit:
 
     def sizes(self) -> dict[int, int]:
         """The bytes of each upload and joined table, by its identity: visits after a reload share theirs."""
-        sizes = {}
+        sizes: dict[int, int] = {}
         for choices in self.history.steps:
-            sizes[id(choices.source.fetch)] = choices.source.uploaded_bytes
+            sizes |= {id(source.fetch): source.uploaded_bytes for source in choices.sources}
             for step in choices.steps:
                 if isinstance(step, Join) and step.table is not None and id(step.table) not in sizes:
                     sizes[id(step.table)] = int(step.table.memory_usage(deep=True).sum())

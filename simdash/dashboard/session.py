@@ -6,24 +6,25 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
-
-import panel as pn
 
 from simdash.common import progress
 from simdash.dashboard.cell_preview import preview_of
-from simdash.dashboard.threads import Abandoned, in_thread
+from simdash.dashboard.threads import Abandoned, after_thread, in_background, in_thread
 from simdash.engine.groups import Ints
 from simdash.engine.results import Results
 from simdash.errors import Question, SimdashError
 from simdash.plots.facets import Room
 from simdash.reading import Upload
-from simdash.workflow.choices import Choices
+from simdash.workflow.choices import Arrival, Choices
+from simdash.workflow.dask_reading import Cluster
 from simdash.workflow.history import History
 from simdash.workflow.pipeline import advance
 from simdash.workflow.saved_views import Saved, is_saved_view, parse_saved
 from simdash.workflow.sources import Source
 from simdash.workflow.state import State
+from simdash.workflow.succession import START_AFRESH, succeeding
 
 Edit = Callable[[Choices], Choices]
 _QUIET_SECONDS = 0.4
@@ -45,6 +46,9 @@ class Session:
         """
         self._fill = fill
         self.room = Room()
+        #: The folder whose files the server offers, and the cluster for those that are too large for memory.
+        self.folder: Path | None = None
+        self.cluster: Cluster | None = None
         #: Whether the map of the columns is open. It changes no result, so it is no choice and has no undo.
         self.shows_map = False
         #: The newest state, faulty or not. The controls show this.
@@ -56,6 +60,8 @@ class Session:
         self.unread: Choices | None = None
         #: A view from a link, whose file has yet to be uploaded again.
         self.awaiting: Saved | None = None
+        #: What is to be done with the view that is being checked.
+        self.checking: Callable[[Saved], None] | None = None
         #: Why the last request was turned down. A fault in the choices that stand is the state's `problem`.
         self.error = ""
         self._notice: tuple[Source | None, str] = (None, "")
@@ -89,27 +95,52 @@ class Session:
             self.edit(lambda choices: choices.with_picked(results.cells.scenario_of[cells]))
 
     def open(self, source: Source) -> None:
-        """Start afresh on other data."""
-        self.restore(Choices.opening(source))
+        """Open other data. They start afresh, unless they are a rerun of a study that has pins or a style."""
+        self.restore(replace(Choices.opening(source), arrival=Arrival.MAYBE_RERUN))
 
     def take(self, uploads: list[Upload]) -> None:
         """Open uploaded data, a saved view, or both at once."""
         views = [upload for upload in uploads if is_saved_view(upload.content)]
         data = [upload for upload in uploads if not is_saved_view(upload.content)]
-        try:
-            saved = parse_saved(views[0].content, views[0].name) if views else None
-        except SimdashError as error:
-            self.complain(str(error))
-            return
+        if views:
+            self.with_view(views[0].content, views[0].name, lambda saved: self._take(data, saved))
+        else:
+            self._take(data, None)
+
+    def with_view(self, content: bytes | str, name: str, then: Callable[[Saved], None]) -> None:
+        """Check a view off the event loop, and go on with it unless other data or another view came meanwhile."""
+
+        def check() -> Saved | str:
+            try:
+                return parse_saved(content, name)
+            except Exception as error:
+                return _message(error)
+
+        def go_on(outcome: Saved | str) -> None:
+            if self.checking is not then or self.is_closed:
+                return
+            self.checking = None
+            if isinstance(outcome, Saved):
+                then(outcome)
+            else:
+                self.complain(outcome)
+
+        self.checking = then
+        after_thread(check, go_on)
+
+    def _take(self, data: list[Upload], saved: Saved | None) -> None:
         source = Source.uploaded(data) if data else self._wanted.source
         if saved:
             self.restore(saved.on(source))
         elif self.awaiting and self.awaiting.may_be_of(source):
             self.bring_back(self.awaiting, source)
         else:
+            was_offered_afresh = bool(self.notice) or START_AFRESH in self.state.gone_notice
+            is_repeat = was_offered_afresh and self.state.asked.source.kind == "upload"
+            arrival = Arrival.AFRESH if is_repeat and self.state.asked.source.fetch() == data else Arrival.MAYBE_RERUN
             if self.awaiting:
                 self._notice = (source, _OTHER_FILES.format(name=self.awaiting.source_name))
-            self.restore(replace(Choices.opening(source), earlier_looks=self.state.looks))
+            self.restore(replace(Choices.opening(source), earlier_looks=self.state.looks, arrival=arrival))
 
     def bring_back(self, saved: Saved, source: Source) -> None:
         """Apply the view of a link to the data that it names, with a caution if an upload may be another study."""
@@ -130,7 +161,7 @@ class Session:
 
     def restore(self, choices: Choices) -> None:
         """Replace all the choices, as for a saved view or a link."""
-        self.awaiting = None
+        self.awaiting = self.checking = None
         self._request(lambda _: choices)
 
     def resume(self, history: History) -> None:
@@ -185,12 +216,7 @@ class Session:
         if self._working:
             return
         self._working = True
-        try:
-            asyncio.get_running_loop()
-        except RuntimeError:  # a script or a test, which expects the change to be done on return
-            asyncio.run(self._work())
-        else:
-            pn.state.execute(self._work)
+        in_background(self._work)
 
     async def _work(self) -> None:
         try:
@@ -234,6 +260,8 @@ class Session:
 
     def _evaluate(self, choices: Choices, *earlier: State) -> State:
         state = advance(choices, *earlier)
+        if choices.arrival:
+            state = succeeding(state, earlier[0])
         if any(_has_stale_pick(state, other) for other in earlier):
             # Even an option can change the guess, and with it the scenarios that these numbers stood for.
             state = replace(state, asked=state.asked.with_picked(()), choices=state.choices.with_picked(()))

@@ -2,9 +2,11 @@
 
 import asyncio
 import contextvars
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
+
+import panel as pn
 
 from simdash.common import progress
 
@@ -13,6 +15,34 @@ Made = TypeVar("Made")
 
 class Abandoned(BaseException):
     """Ends work whose result nobody wants any more. No handler of ordinary errors may catch it."""
+
+
+def in_background(work: Callable[[], Coroutine[Any, Any, None]]) -> None:
+    """Start it on the event loop. A script or a test has none, and expects the work to be done on return."""
+    if _has_loop():
+        pn.state.execute(work)
+    else:
+        asyncio.run(work())
+
+
+def after_thread(work: Callable[[], Made], then: Callable[[Made], None]) -> None:
+    """Do the work on a thread, and go on with its result on the event loop. Without a loop, both are done on return."""
+
+    async def both() -> None:
+        then(await in_thread(work))
+
+    if _has_loop():
+        pn.state.execute(both)
+    else:
+        then(work())
+
+
+def _has_loop() -> bool:
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        return False
+    return True
 
 
 async def in_thread(work: Callable[..., Made], *arguments: Any) -> Made:

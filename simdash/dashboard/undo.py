@@ -1,5 +1,6 @@
 """The buttons and the keys for undo and redo."""
 
+from pathlib import Path
 from typing import ClassVar
 
 import param
@@ -7,6 +8,8 @@ import param
 from simdash.dashboard.session import Session
 from simdash.private_names.panel import Messenger
 
+# It comes with the other keys, since a component of its own would slow the opening of the page.
+_DOWNLOAD_KEYS = Path(__file__).with_name("download_keys.js").read_text(encoding="utf-8")
 _CSS = """
 div { position: absolute; right: 0; z-index: 1; display: flex; gap: 4px }
 button { font: inherit; font-size: 12px; color: #005a8e; background: white; border: 1px solid #ccc; border-radius: 4px;
@@ -22,7 +25,7 @@ class Undo(Messenger):
     has_keys = param.Boolean(default=False)
 
     _stylesheets: ClassVar[list[str]] = [_CSS]
-    _esm = """
+    _esm = _DOWNLOAD_KEYS + """
     export function render({ model }) {
       const box = document.createElement("div")
       const buttons = ["Undo", "Redo"].map((textContent, index) =>

@@ -7,12 +7,15 @@ from collections.abc import Collection
 from datetime import datetime
 from pathlib import Path
 
+from simdash.common.file_locks import patiently, reason_for
 from simdash.common.wording import listed
 from simdash.errors import SimdashError
 
 #: For a format that must have a date, so that the same content gives the same bytes.
 NO_DATE = datetime(1980, 1, 1)
 
+#: The formats of figures that have a resolution.
+PIXEL_FORMATS = ("png", "tiff", "tif", "eps")
 FIGURE_FORMATS = {"pdf": "PDF", "svg": "SVG", "png": "PNG", "tiff": "TIFF", "eps": "EPS"}
 
 
@@ -34,9 +37,9 @@ def write_whole(path: str | os.PathLike[str], content: bytes) -> Path:
             partial.write_bytes(content)
             if target.is_file():
                 shutil.copymode(target, partial)
-            partial.replace(target)
+            patiently(partial.replace, target)
         finally:
-            partial.unlink(missing_ok=True)
+            patiently(partial.unlink, missing_ok=True)
     except OSError as error:
-        raise SimdashError(f"Cannot write {os.fspath(path)}: {error.strerror or error}.") from None
+        raise SimdashError(f"Cannot write {os.fspath(path)}: {reason_for(error)}") from None
     return Path(path)

@@ -2,11 +2,13 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from functools import reduce
 from typing import Any
 
 from simdash.common.levels import as_tuple, plain
 from simdash.export.pins import Pin
+from simdash.export.report_options import ReportOptions
 from simdash.export.table_view import TableView
 from simdash.guessing.draft import Answer, Doubt
 from simdash.plots.view import CHANNELS, View
@@ -23,8 +25,17 @@ from simdash.workflow.tab_inputs import Questions
 
 READING = ("table", "encoding", "decimal")
 _OF_THE_TABLE = frozenset({*READING, *KINDS, "familywise"})
-_OF_A_LAYOUT = ("log_x", "smooth", "limits", "limits_of", "zoom", "quantity")
+_OF_A_LAYOUT = ("log_x", "smooth", "zoom", "quantity")
 TABS = ("plot", "overview", "table", "checks", "replicates", "compare", "factors", "data")
+#: The others are about the whole run.
+FILTERED_TABS = ("plot", "overview", "table", "compare", "factors")
+
+
+class Arrival(Enum):
+    """How data that were just opened stand to those before them."""
+
+    MAYBE_RERUN = auto()
+    AFRESH = auto()
 
 
 @dataclass(frozen=True)
@@ -79,13 +90,19 @@ class Choices:
     style: Style = field(default_factory=Style)
     #: The colours and markers of the data that were open before. A rerun of that study takes them over.
     earlier_looks: Style | None = None
+    #: Set on data that were just opened in the page, until it is settled what they take over.
+    arrival: Arrival | None = None
+    #: The run that the Compare tab holds beside these data. A saved view does not name it.
+    earlier_run: Source | None = None
     view: View = field(default_factory=View)
     table: TableView = field(default_factory=TableView)
     tab: str = "plot"
     questions: Questions = field(default_factory=Questions)
     #: The plots and tables of the paper, with which the report starts too.
     pinned: tuple[Pin, ...] = ()
+    report: ReportOptions = field(default_factory=ReportOptions)
     shows_code: bool = False
+    shows_draft: bool = False
     #: Whether these were made for other data, or for an earlier state of the same, and may not fit.
     is_restored: bool = False
     #: The layouts of the other kinds of plot, to come back to.
@@ -110,6 +127,11 @@ class Choices:
         if not answered:
             return self.stated
         return replace(answered.then(replace(self.stated, guess=True)), guess=self.stated.guess)
+
+    @property
+    def sources(self) -> list[Source]:
+        """All the data that these hold on to."""
+        return [self.source, *filter(None, [self.earlier_run])]
 
     @property
     def all_steps(self) -> Steps:
@@ -243,7 +265,7 @@ class Choices:
         """With the tests taken as families under this adjustment, or each alone for None."""
         if (adjust is None) == (self.familywise is None):
             return replace(self, familywise=adjust)
-        blank = {"view": View(), "table": TableView(), "pinned": (), "layouts": {}, "questions": Questions()}
+        blank = {"view": View(), "table": TableView(), "layouts": {}, "questions": Questions()}
         return replace(self.with_picked(()), familywise=adjust, **blank)  # type: ignore[arg-type]
 
     def with_view(self, **changes: Any) -> "Choices":
@@ -269,7 +291,8 @@ class Choices:
             self.view.kind: {name: getattr(self.view, name) for name in (*CHANNELS, *_OF_A_LAYOUT)}
         }
         layout = layouts.get(kind, {name: getattr(View, name) for name in (*CHANNELS, *_OF_A_LAYOUT)})
-        return replace(self, layouts=layouts).with_view(kind=kind, **layout)
+        # Limits are not remembered, since the criterion or its scale may be another by the time the kind comes back.
+        return replace(self, layouts=layouts).with_view(kind=kind, **layout, limits=None, limits_of=())
 
     def showing(self, view: View) -> "Choices":
         """With this view in the Plot tab, under the names that the user has given."""

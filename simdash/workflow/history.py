@@ -31,6 +31,11 @@ class History:
             self._has_moved = False
             return
         self.steps = [*self.steps[: self._at + 1], choices][-_MOST_STEPS:]
-        while len({step.source for step in self.steps if step.source.kind == "upload"}) > _MOST_UPLOADS:
+        while self._has_too_many_uploads():
             del self.steps[0]
         self._at = len(self.steps) - 1
+
+    def _has_too_many_uploads(self) -> bool:
+        opened, beside = {step.source for step in self.steps}, {step.earlier_run for step in self.steps}
+        counts = (sum(each is not None and each.kind == "upload" for each in own) for own in (opened, beside))
+        return max(counts) > _MOST_UPLOADS

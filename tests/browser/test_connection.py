@@ -39,7 +39,7 @@ def notice(visitor):
 def a_cut_is_told_at_once_and_everything_comes_back(relay, visitor):
     visitor.unfold("Save and share")
     visitor.type("Width (inches)", "3.3")
-    visitor.press("Pin for the report")
+    visitor.press("Pin this plot")
     expect(visitor.page.get_by_text("1 view pinned")).to_be_visible()
     caption, marks = visitor.caption.inner_text(), visitor.marks("Scatter")
     relay.cut()

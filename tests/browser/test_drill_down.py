@@ -60,7 +60,7 @@ def the_table_sorts_by_number_and_the_keyboard_opens_its_first_row(visitor):
     assert min(values) < 0
     assert values == sorted(values)
 
-    visitor.page.get_by_role("button", name="Download LaTeX").focus()
+    visitor.page.get_by_role("button", name="Download", exact=True).focus()
     first = visitor.page.get_by_role("button", name="Open", exact=True).first
     for _ in range(25):
         if first.evaluate("(button) => button.matches(':focus')"):

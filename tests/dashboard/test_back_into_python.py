@@ -17,7 +17,7 @@ DATA = study().assign(theta=1.5)
 def arranged(data=DATA):
     user = User(simdash.explore(data, **ALL_ROLES)).unfold()
     user.set("Show", "Coverage")
-    user.press("Pin for the report")
+    user.press("Pin this plot")
     user.set("Show", "Bias")
     user.set("Keep shape", ["flat"])
     user.dashboard._session.edit(lambda choices: choices.with_view(names=(("method", "Approach"),)))
@@ -106,7 +106,7 @@ def test_each_is_announced_when_it_changes_and_only_then():
     user.set("Show", "RMSE")
     told = news()
     assert told["plot"].caption.startswith("RMSE") and told["settings"] == user.dashboard.settings
-    user.press("Pin for the report")
+    user.press("Pin this plot")
     assert list(news()) == ["settings"]
 
 

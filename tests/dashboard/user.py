@@ -6,13 +6,14 @@ import re
 
 import panel as pn
 
+from simdash.dashboard.download_menu import DownloadMenu
 from simdash.dashboard.links import Links
 from simdash.dashboard.panel_versions import with_label
 from simdash.dashboard.plot_pane import PlotPane
 from simdash.dashboard.uploader import Uploader
 
 #: A dictionary, a keyword argument, or the name of a function: the page must show none of them in a message.
-PYTHON = re.compile(r"\{'|\b[a-z_]+=['\"\[)]|\bto_long\b|\bsimdash\.\w|\bDataFrame\b")
+PYTHON = re.compile(r"\{'|\b[a-z_]+=['\"\[)]|\bto_long\b|\bsimdash\.\w|\bDataFrame\b|\b(be|not|or) None\b")
 
 
 def label_of(part):
@@ -103,6 +104,9 @@ class User:
             uploader._handle_msg({"step": "end", "size": sum(map(len, files.values()))})
 
     def download(self, label):
+        for menu in (part for part in self.in_sight() if isinstance(part, DownloadMenu)):
+            if endings := [ending for ending, name in menu.formats.items() if label == f"Download {name}"]:
+                return asyncio.run(menu.content(endings[0]))
         content = asyncio.run(self.widget(label).callback())
         return content and content.getvalue()
 

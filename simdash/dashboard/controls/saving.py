@@ -5,26 +5,26 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from simdash.common.wording import counted
 from simdash.dashboard.controls.criterion import ViewSection
+from simdash.dashboard.controls.report_options import ReportFields
 from simdash.dashboard.data_grid import download
-from simdash.dashboard.fields import FULL, Entry, Pick, Text, Toggle, button, labelled, number
+from simdash.dashboard.fields import FULL, Entry, Pick, Text, Toggle, labelled, number
+from simdash.dashboard.pins.panel import PinsPanel
 from simdash.dashboard.session import Session
 from simdash.dashboard.uploader import Uploader
 from simdash.errors import SimdashError
-from simdash.export.pins import Pin
+from simdash.export.files import PIXEL_FORMATS
 from simdash.plots.drawing import draw
 from simdash.workflow.reporting import report_of
 from simdash.workflow.saved_views import as_json
 from simdash.workflow.state import State
 
 _SIZES = {"width": ("Width (inches)", 7), "height": ("Height (inches)", None), "dpi": ("Resolution (dpi)", 300)}
-_WITH_PIXELS = ("png", "tiff", "eps")
 _ONE_PAGE = "This file will hold only page {page} of {pages}. A PDF holds them all."
 
 
 class SavingSection(ViewSection):
-    """Downloads the figure, the report and the view, pins plots for the report, and loads a saved view."""
+    """Downloads the figure, the report and the view, holds the pins, and loads a saved view."""
 
     title = "Save and share"
     folded = True
@@ -47,11 +47,11 @@ class SavingSection(ViewSection):
         self.caption = Toggle("With the caption", partial(note, "caption"))
         self.caption.show(self._controls.get("caption", False))
         self.figure = download("Download the figure", f"figure.{self._extension}", self._figure, session)
-        self.pin, self.pinned = button("Pin for the report", self._pin), Text()
-        self.unpin = button("Unpin all", lambda: session.edit(lambda choices: replace(choices, pinned=())))
+        self.pins = PinsPanel(session, self._as_pinned, lambda: not self.card.collapsed)
         self.code = Toggle(
             "Show the code", lambda shown: session.edit(lambda choices: replace(choices, shows_code=shown))
         )
+        self.report = ReportFields(session)
         report = download("Download the report", "report.html", lambda: report_of(self._sound()), session)
         saved = download("Download this view", "view.json", lambda: as_json(self._sound().to_save).encode(), session)
         loader = Uploader(
@@ -63,9 +63,8 @@ class SavingSection(ViewSection):
             self.caption,
             self.pages,
             self.figure,
-            self.pin,
-            self.unpin,
-            self.pinned,
+            *self.pins.widgets,
+            *self.report.parts,
             report,
             saved,
             loader,
@@ -73,16 +72,16 @@ class SavingSection(ViewSection):
         ]
 
     def show(self, state: State) -> None:
-        is_plot, pinned = state.choices.tab == "plot", state.choices.pinned
+        is_plot = state.choices.tab == "plot"
         self.format.show(self._formats, self._extension, visible=is_plot)
         scene = state.content if is_plot and self._extension != "pdf" else None
         is_partial = scene is not None and scene.pages > 1
         self.pages.show(_ONE_PAGE.format(page=scene.page, pages=scene.pages) if scene and is_partial else "")
         for name, entry in self.sizes.items():
-            entry.widget.visible = is_plot and (name != "dpi" or self._extension in _WITH_PIXELS)
-        self.figure.visible = self.pin.visible = self.caption.widget.visible = is_plot
-        self.unpin.visible = bool(pinned)
-        self.pinned.show(f"{counted(len(pinned), 'view')} pinned." if pinned else "")
+            entry.widget.visible = is_plot and (name != "dpi" or self._extension in PIXEL_FORMATS)
+        self.figure.visible = self.caption.widget.visible = is_plot
+        self.pins.show(state)
+        self.report.show(state)
         self.code.show(state.choices.shows_code, visible=state.choices.tab in ("plot", "table"))
 
     @property
@@ -103,13 +102,13 @@ class SavingSection(ViewSection):
 
         state = self._sound()
         assert state.results is not None and state.view is not None
-        width, height, dpi = (number(_SIZES[name][0], entry.widget.value) for name, entry in self.sizes.items())
-        size = (7 if width is None else width, height, 300 if dpi is None else dpi)
-        paper = Paper.of(self._extension, *size, bool(self.caption.widget.value))
+        width, height, dpi = self._size().values()
+        paper = Paper.of(self._extension, width, height, dpi, bool(self.caption.widget.value))
         return paper.bytes_of(partial(draw, state.results, state.view))
 
-    def _pin(self) -> None:
-        if (view := self.session.state.view) and not self.session.state.problem:
-            self.session.edit(
-                lambda choices: replace(choices, pinned=tuple(dict.fromkeys([*choices.pinned, Pin(view)])))
-            )
+    def _size(self) -> dict[str, Any]:
+        typed = {name: number(_SIZES[name][0], entry.widget.value) for name, entry in self.sizes.items()}
+        return {name: _SIZES[name][1] if size is None else size for name, size in typed.items()}
+
+    def _as_pinned(self) -> dict[str, Any]:
+        return {"extension": self._extension, "draws_caption": bool(self.caption.widget.value), **self._size()}

@@ -8,11 +8,15 @@ import pandas as pd
 import panel as pn
 
 from simdash.common.wording import counted
-from simdash.dashboard.data_grid import MOST_ROWS, Grid, Order, download, in_words
+from simdash.dashboard.data_grid import MOST_ROWS, Grid, Order, in_words
+from simdash.dashboard.download_menu import DownloadMenu
 from simdash.dashboard.fields import Entry, Pick, PickMany, Text, Toggle, flow, link_button, named
 from simdash.dashboard.session import Session
+from simdash.dashboard.tabs.methods_draft import DraftPart, draft_of
 from simdash.dashboard.tabs.tab import Tab
+from simdash.dashboard.tabs.table_misses import Misses, misses_in
 from simdash.errors import SimdashError
+from simdash.export.latex_table import font_warnings
 from simdash.export.methods_text import methods_text
 from simdash.export.pivot import CRITERION, Pivot, pivot
 from simdash.export.table_files import DATA_FORMATS, TABLE_FORMATS, table_bytes
@@ -40,6 +44,8 @@ class _Content:
     numeric: range
     rows: int
     sentence: str
+    draft: str
+    misses: Misses
     titles: tuple[str, ...] = ()
 
 
@@ -68,16 +74,14 @@ class TableTab(Tab):
         )
         self.sentence, heading = Text("remark"), Text("subheading")
         heading.show("For the methods section")
-        self.downloads = {
-            extension: download(f"Download {label}", f"simdash.{extension}", partial(self._file, extension), session)
-            for extension, label in TABLE_FORMATS.items()
-        }
+        self.downloads = DownloadMenu("simdash", self._file, session, self._delivered)
+        self.shading, self.unset, self.draft = Text(), Text("warning"), DraftPart(session)
         self.layout = pn.Column(
             flow([self.form, self.mcse, self.digits, self.percent, self.every]),
-            flow([self.rows, self.columns, self.more, self.unsort]),
+            flow([self.rows, self.columns, self.downloads, self.more, self.unsort]),
             self.paper,
-            flow(list(self.downloads.values())),
-            *(self.caption.widget, self.grid.widget, self.note.widget, heading.widget, self.sentence.widget),
+            *(self.unset.widget, self.caption.widget, self.shading.widget, self.grid.widget, self.note.widget),
+            *(heading.widget, self.sentence.widget, self.draft.widget),
             sizing_mode="stretch_width",
         )
 
@@ -87,13 +91,16 @@ class TableTab(Tab):
         table = state.choices.table
         made = pivot(state.results, state.view.criteria, table, state.view.where)
         sentence = methods_text(made.results, made.keys, made.filters)
+        draft = draft_of(state, made.keys) if state.choices.shows_draft else ""
         if table.tidy:
             shown = in_words(made.rounded_tidy(MOST_ROWS), state.results.cells.column_names.values())
-            return _Content(made, shown, range(shown.shape[1] - 5, shown.shape[1]), len(made.tidy), sentence)
+            numeric, misses = range(shown.shape[1] - 5, shown.shape[1]), misses_in(made, state.results, shown.shape)
+            return _Content(made, shown, numeric, len(made.tidy), sentence, draft, misses)
         shown = made.flat_frame()
         names = [*(factor.shown_name for factor in made.rows), *made.flat_headings(made.headings)]
         titles = tuple(map(made.maths.as_html, names))
-        return _Content(made, shown, range(len(made.rows), shown.shape[1]), len(shown), sentence, titles)
+        numeric, misses = range(len(made.rows), shown.shape[1]), misses_in(made, state.results, shown.shape)
+        return _Content(made, shown, numeric, len(shown), sentence, draft, misses, titles)
 
     def show(self, state: State) -> None:
         assert state.results is not None
@@ -118,10 +125,18 @@ class TableTab(Tab):
             bool(state.results.style.percent) if table.percent is None else table.percent, visible=not table.tidy
         )
         self.sentence.show(content.sentence)
-        for extension, button in self.downloads.items():
-            button.visible = extension in DATA_FORMATS or not table.tidy
+        self.draft.show(content.draft)
+        self.shading.show(content.misses.meaning, maths=state.maths)
+        self.unset.show()
+        self.downloads.formats = {
+            extension: label
+            for extension, label in TABLE_FORMATS.items()
+            if extension in DATA_FORMATS or not table.tidy
+        }
         order = Order(made.sorted_column, table.descending, self._sort)
-        self.grid.show(content.shown, content.numeric, content.rows, self._open, content.titles, order)
+        self.grid.show(
+            content.shown, content.numeric, content.rows, self._open, content.titles, order, content.misses.shaded
+        )
 
     def _open(self, row: int) -> None:
         state, made = self._state, self._state.content.pivot
@@ -154,6 +169,9 @@ class TableTab(Tab):
     def _place(self, side: str, other: str, names: list[Any]) -> None:
         rest = tuple(name for name in self._placed(other) if name not in names)
         self.session.edit(lambda choices: choices.with_table(**{side: tuple(names), other: rest}))
+
+    def _delivered(self, extension: str, content: bytes) -> None:
+        self.unset.show(*(font_warnings(content) if extension == "tex" else ()))
 
     def _file(self, extension: str) -> bytes:
         return table_bytes(self._state.content.pivot, extension)

@@ -6,6 +6,7 @@ from itertools import combinations
 from simdash.reading.runs.manifest import Manifest
 
 SEE_CHANGES = "To compare a rerun with the earlier run, open each alone; in Python, use summary.changes(earlier)."
+SEE_CHANGES_IN_PAGE = "To see what changed, open the rerun alone, and then the earlier run in the Compare tab."
 _MOST_NOTES = 3
 
 

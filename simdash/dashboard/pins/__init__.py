@@ -1,0 +1,1 @@
+"""The pinned plots and tables in the page."""
