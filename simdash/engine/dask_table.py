@@ -15,12 +15,19 @@ from simdash.common.levels import Factor, as_tuple
 from simdash.engine.building_rows import checked_cells
 from simdash.engine.cells import Cells, group_rows
 from simdash.engine.column_numbers import require_columns
+from simdash.engine.dask_watching import explaining_lost_work, warning_without_workers
 from simdash.engine.groups import Groups, Ints
 from simdash.engine.settings import Settings
 from simdash.errors import SimdashError
 
 BUCKET_ROWS = 1_000_000
 _SAMPLE_ROWS = 200_000
+_SECONDS_WITHOUT_WORKERS = 10
+_NO_WORKERS = (
+    "The Dask cluster has no workers, and simdash is waiting for some. They may still be in a queue. If none will "
+    "come, interrupt it and start some, as with cluster.scale(2)."
+)
+_READ_AGAIN = "The rows that its workers held are gone. Load or summarise the data again, with a running client."
 
 
 def is_dask_frame(data: Any) -> bool:
@@ -70,12 +77,21 @@ class DaskTable:
         progress.report(doing, 0, len(tasks))
         if self.client is None:
             return list(dask.compute(*tasks))
+        with (
+            explaining_lost_work(self.client, _READ_AGAIN),
+            warning_without_workers(self.client, _SECONDS_WITHOUT_WORKERS, _NO_WORKERS),
+        ):
+            return self._run_on_cluster(tasks, doing)
+
+    def _run_on_cluster(self, tasks: list[Any], doing: str) -> list[Any]:
         from distributed import KilledWorker, as_completed
 
+        if not self.client.nthreads():  # the page shows progress, and no warnings
+            progress.report("Waiting for Dask workers", 0, len(tasks))
         futures = self.client.compute(tasks)
         try:
             for done, future in enumerate(as_completed(futures, loop=self.client.loop), start=1):
-                if future.status == "error":
+                if future.status in ("error", "cancelled"):
                     future.result()
                 progress.report(doing, done, len(tasks))
             return self.client.gather(futures)
@@ -84,7 +100,8 @@ class DaskTable:
                 "The Dask workers kept dying, probably out of memory. Give them more, or use smaller files."
             ) from None
         finally:
-            self.client.cancel(futures)
+            if self.client.status == "running":
+                self.client.cancel(futures)
 
     @cached_property
     def sample(self) -> tuple[pd.DataFrame, int]:

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from simdash.common.file_locks import patiently, reason_for
 from simdash.common.wording import listed
 from simdash.errors import SimdashError
 
@@ -52,12 +53,12 @@ def write_folder(
         unwanted = [name for name, content in old.items() if content is not None and digest_of(content) == ours[name]]
         _exchange(folder, differing, unwanted)
     except OSError as error:
-        raise SimdashError(f"Cannot write into {folder}: {error.strerror or error}. It is as it was.") from None
+        raise SimdashError(f"Cannot write into {folder}: {reason_for(error)} It is as it was.") from None
     return list(differing), unwanted
 
 
 def _content(path: Path) -> bytes | None:
-    return path.read_bytes() if path.is_file() and not path.is_symlink() else None
+    return patiently(path.read_bytes) if path.is_file() and not path.is_symlink() else None
 
 
 def _is_in_the_way(path: Path, is_ours: bool) -> bool:
@@ -78,14 +79,19 @@ def _exchange(folder: Path, files: Mapping[str, bytes], unwanted: list[str]) -> 
             (staging / "new" / name).write_bytes(content)
         moves = [(folder / name, staging / "old" / name) for name in (*files, *unwanted) if (folder / name).exists()]
         for source, target in (*moves, *((staging / "new" / name, folder / name) for name in files)):
-            source.replace(target)
+            patiently(source.replace, target)
             moved.append((source, target))
     except BaseException:
         for source, target in reversed(moved):
-            target.replace(source)  # if even this fails, the old files stay in the staging folder
-        shutil.rmtree(staging, ignore_errors=True)
+            patiently(target.replace, source)  # if even this fails, the old files stay in the staging folder
+        _remove(staging)
         for each in new_folders:
             with suppress(OSError):
                 each.rmdir()
         raise
-    shutil.rmtree(staging, ignore_errors=True)
+    _remove(staging)
+
+
+def _remove(staging: Path) -> None:
+    with suppress(OSError):  # it is hidden, and no reason to fail
+        patiently(shutil.rmtree, staging)

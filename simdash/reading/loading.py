@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from simdash.common.file_locks import patiently
 from simdash.common.progress import is_watched
 from simdash.common.wording import counted, listed
 from simdash.errors import Question, SimdashError, SimdashWarning
@@ -324,7 +325,7 @@ def _load_run(content: bytes | str, chunks: tuple[File, ...], options: Options, 
 
 def _content(file: File, options: Options) -> tuple[bytes, Options]:
     try:
-        content = file.read()
+        content = patiently(file.read) if file.parts is not None else file.read()  # a run may be replacing it
     except UnicodeDecodeError as error:
         raise SimdashError(f"It is not {error.encoding} text. Open it in binary mode, or give its path.") from error
     except (OSError, ValueError) as error:

@@ -4,18 +4,19 @@ A worker runs trials in its own process until one is lost that way, or a time li
 isolated in a child process.
 """
 
-import threading
+import sys
 import uuid
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
+from simdash.engine.dask_watching import explaining_lost_work, warning_without_workers
 from simdash.engine.settings import checked_count
-from simdash.errors import SimdashError, SimdashWarning
+from simdash.errors import SimdashError
+from simdash.simulation import accelerate
 from simdash.simulation.chunks import Chunk
 from simdash.simulation.cluster_helpers import run_beside_worker
 from simdash.simulation.isolation import run_isolated_chunk
@@ -34,6 +35,11 @@ _NO_WORKERS = (
     "The cluster has had no workers for a minute, and the run is waiting for some. They may still be in a queue. If "
     "none will come, interrupt the run: with out=, the same call resumes it."
 )
+_RESUME = (
+    "With out=, the finished chunks are kept, and the same call with a running client resumes the run. "
+    "Without it, the run starts anew."
+)
+_MOST_WORKERS_ON_WINDOWS = 61  # Python's pools take no more there
 
 
 class Backend:
@@ -45,6 +51,10 @@ class Backend:
     def workers(self) -> int:
         """How many trials can run at once."""
         return 1
+
+    def notes(self) -> list[str]:
+        """What the user should know of this backend before the run."""
+        return [accelerate.UNLIMITED] if accelerate.is_unlimited() else []
 
     def run(self, chunks: Sequence[Chunk], receive: Receiver) -> None:
         """Hands each chunk's batch to `receive`, in the calling thread, as soon as it is finished."""
@@ -61,12 +71,20 @@ class LocalProcesses(Backend):
     def __init__(self, trial: Trial, seed: int, count: int, timeout: float | None) -> None:
         super().__init__(trial, seed)
         self.timeout, self.isolates = timeout, timeout is not None
-        self.pickled, self.count = pickled(trial), count
+        self.pickled, self.asked = pickled(trial), count
+        self.count = min(count, _MOST_WORKERS_ON_WINDOWS) if sys.platform == "win32" else count
         self.pool: ProcessPoolExecutor | None = None
         self.started = ExitStack()
 
     def workers(self) -> int:
         return self.count
+
+    def notes(self) -> list[str]:
+        fewer = (
+            f"Windows allows {self.count} workers in a pool, so the run uses those and not {self.asked}. The rows are "
+            "the same. To use more, give a dask.distributed.Client as client=."
+        )
+        return [fewer] if self.count < self.asked else []
 
     def run(self, chunks: Sequence[Chunk], receive: Receiver) -> None:
         from dask.multiprocessing import get
@@ -124,7 +142,11 @@ class Cluster(Backend):
         self.pickled, self.client = pickled(trial), client
 
     def workers(self) -> int:
-        return max(2, sum(self.client.nthreads().values()))  # a queue's workers may not have started yet
+        with explaining_lost_work(self.client, _RESUME):
+            return max(2, sum(self.client.nthreads().values()))  # a queue's workers may not have started yet
+
+    def notes(self) -> list[str]:
+        return []
 
     def run(self, chunks: Sequence[Chunk], receive: Receiver) -> None:
         from distributed import KilledWorker
@@ -132,7 +154,10 @@ class Cluster(Backend):
         waiting, losses = dict(enumerate(chunks)), 0
         while before := len(waiting):
             try:
-                with _warning_without_workers(self.client):
+                with (
+                    explaining_lost_work(self.client, _RESUME),
+                    warning_without_workers(self.client, _SECONDS_WITHOUT_WORKERS, _NO_WORKERS),
+                ):
                     self._run_once(waiting, receive)
             except (KilledWorker, BrokenProcessPool) as error:
                 self.isolates = True
@@ -159,27 +184,6 @@ class Cluster(Backend):
         finally:
             if self.client.status == "running":
                 self.client.cancel([*places, trial])
-
-
-@contextmanager
-def _warning_without_workers(client: Any) -> Iterator[None]:
-    """Dask waits for workers in silence and for ever. That is no error, since a queue may yet bring some."""
-    done, looks = threading.Event(), 10
-
-    def watch() -> None:
-        empty = 0
-        while empty < looks:
-            if done.wait(_SECONDS_WITHOUT_WORKERS / looks):
-                return
-            with suppress(OSError, RuntimeError):  # a lost scheduler is an error in the run itself
-                empty = 0 if client.nthreads() else empty + 1
-        warnings.warn(_NO_WORKERS, SimdashWarning, stacklevel=1)
-
-    threading.Thread(target=watch, name="simdash-workers", daemon=True).start()
-    try:
-        yield
-    finally:
-        done.set()
 
 
 def backend_for(trial: Trial, seed: int, workers: int, client: Any, timeout: float | None) -> Backend:

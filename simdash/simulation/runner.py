@@ -13,6 +13,7 @@ from simdash.common.wording import counted
 from simdash.engine.settings import checked_count, checked_flag, checked_number
 from simdash.errors import SimdashError, SimdashWarning
 from simdash.reading.runs.manifest import ERROR, REPLICATE, WARNING
+from simdash.simulation.accelerate import one_accelerate_thread
 from simdash.simulation.backends import backend_for
 from simdash.simulation.design import Design, Levels, checked_levels, scenario_key, scenarios_of
 from simdash.simulation.execution import Execution, rerun_call
@@ -74,7 +75,7 @@ def simulate(
         raise SimdashError("retry=True runs the failed replicates of a run folder again. Give that folder as out=.")
     backend = backend_for(trial, seed, workers, client, timeout)
     with closing(backend), opened(out, seed, list(first)) as store:
-        notes: list[str] = []
+        notes = backend.notes()
         counts = replicate_counts(replicates, scenarios, store.highest_replicates(), notes)
         failed = store.failed(counts) if retry else []
         is_changed = bool(set(store.manifest.trials) - {mark})
@@ -146,7 +147,7 @@ def rerun(trial: Trial, scenario: Mapping[str, Any] | None, replicate: int, *, s
     _check_call(trial, levels)
     replicate = checked_count("replicate", replicate, 1)
     rng = streams(checked_count("seed", seed, 0), scenario_key(levels))(replicate)
-    with one_thread():
+    with one_thread(), one_accelerate_thread():
         rows = rows_of(trial(rng, **levels), levels)
     return pd.DataFrame([{**levels, REPLICATE: replicate, **row} for row in rows])
 
@@ -171,7 +172,7 @@ def _how_it_went(data: pd.DataFrame, factors: list[str], seed: int) -> list[str]
     """Sentences on the trials that failed, warned or returned too few rows."""
     notes = []
     keys = [*factors, REPLICATE]
-    sizes = data.groupby(keys, dropna=False, sort=False).size()
+    sizes = data.groupby(keys, dropna=False, sort=False, observed=True).size()
     for column, what in ((ERROR, "had an error"), (WARNING, "gave a warning and kept their results")):
         chosen = data[column].notna() & (data[ERROR].isna() | (column == ERROR))
         if chosen.any():
@@ -183,7 +184,7 @@ def _how_it_went(data: pd.DataFrame, factors: list[str], seed: int) -> list[str]
                 f"{len(trials):,} of {counted(len(sizes), 'trial')} {what}; see the column {column!r}. "
                 f"The commonest is {text[:200]!r}, as in {call}."
             )
-    fullest = sizes.groupby(factors, dropna=False).transform("max") if factors else sizes.max()
+    fullest = sizes.groupby(factors, dropna=False, observed=True).transform("max") if factors else sizes.max()
     if short := int((sizes < fullest).sum()):
         notes.append(
             f"{counted(short, 'trial')} returned fewer rows than others of the same scenario. A row that is left out "

@@ -9,10 +9,11 @@ from pathlib import Path
 import locket
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet
 
+from simdash.common.file_locks import may_be_lock, patiently
 from simdash.common.wording import listed
 from simdash.errors import SimdashError
+from simdash.reading.runs.checksums import chunk_bytes
 from simdash.reading.runs.folder import Run, open_run
 from simdash.reading.runs.manifest import MANIFEST, Manifest, Scenario, chunk_name, chunk_number
 from simdash.reading.runs.run_table import Span, run_table, spans_of
@@ -93,6 +94,7 @@ class FolderStore(Store):
 
     def __init__(self, folder: Path, run: Run) -> None:
         super().__init__(run.manifest)
+        run.verify()  # before any work is added to it
         self.done = run.spans()
         self._folder, self._files, self._saved = folder, list(run.files), run.manifest.text()
         self._number = max((chunk_number(path.name) or 0 for path in run.files), default=0)
@@ -144,9 +146,7 @@ class FolderStore(Store):
 
     def _write_chunk(self, name: str, chunk: pa.Table) -> Path:
         self._save_manifest()  # first, so that it describes every chunk that a reader can see
-        content = pa.BufferOutputStream()
-        pyarrow.parquet.write_table(chunk, content)
-        return self._write(name, content.getvalue().to_pybytes())
+        return self._write(name, chunk_bytes(chunk))
 
     def _save_manifest(self) -> None:
         if (text := self.manifest.text()) != self._saved:
@@ -157,11 +157,11 @@ class FolderStore(Store):
         unfinished = self._folder / _UNFINISHED
         with _explained(self._folder):
             try:
-                with unfinished.open("wb") as file:
+                with patiently(unfinished.open, "wb") as file:
                     file.write(content)
                     file.flush()
                     os.fsync(file.fileno())
-                return unfinished.replace(self._folder / name)
+                return patiently(unfinished.replace, self._folder / name)
             except OSError:
                 with suppress(OSError):
                     unfinished.unlink()  # on a full disk, the space is needed
@@ -182,7 +182,7 @@ def opened(out: str | os.PathLike[str] | None, seed: int, factors: list[str]) ->
         # The system releases this lock when its process ends, however it ends.
         lock = locket.lock_file(folder / ".lock", timeout=0)
         try:
-            lock.acquire()
+            patiently(lock.acquire)
         except locket.LockError:
             raise SimdashError(
                 f"Another run is writing to {out}. Wait for it, stop it, or give another folder."
@@ -222,8 +222,11 @@ def _explained(folder: Path) -> Iterator[None]:
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             remedy = "The disk, or your share of it, is full. Free some space or move the folder"
-        elif error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
-            remedy = "It cannot be written to. Change its permissions or copy it elsewhere"
+        elif may_be_lock(error) or error.errno in (errno.EPERM, errno.EROFS):
+            remedy = (
+                "It cannot be written to. Change its permissions, close any program that holds its files open, "
+                "or copy it elsewhere"
+            )
         else:
             remedy = "Check the path, its permissions and the free space"
         raise SimdashError(

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from simdash.simulation.accelerate import one_accelerate_thread
+
 # These are about the code and not the data, and Python hides them too.
 _HIDDEN = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)
 
@@ -68,7 +70,7 @@ def _libraries(modules_loaded: int) -> ThreadpoolController:
 def trial_environment() -> Iterator[dict[str, None]]:
     """Yields the distinct warnings of this thread, in order, as the keys of a dict."""
     try:
-        with np.errstate(all="warn", under="ignore"):
+        with np.errstate(all="warn", under="ignore"), one_accelerate_thread():
             yield _PROCESS.enter()
     finally:
         _PROCESS.leave()

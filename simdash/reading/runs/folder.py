@@ -6,13 +6,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
+from typing import cast
 
 import pandas as pd
 import pyarrow as pa
 
+from simdash.common.file_locks import patiently, reason_for
 from simdash.common.wording import counted, listed
 from simdash.errors import SimdashError
 from simdash.reading.budget import BYTES_PER_CELL, Budget
+from simdash.reading.runs.checksums import verify
 from simdash.reading.runs.manifest import MANIFEST, Manifest, chunk_number
 from simdash.reading.runs.run_table import Span, check_no_overlap, fits_manifest, run_table, spans_of
 from simdash.reading.sources import File
@@ -34,6 +37,11 @@ class Run:
         chosen = self.files if files is None else files
         return [_read_chunk(File(path.name, path.read_bytes), self.manifest) for path in chosen]
 
+    def verify(self) -> None:
+        """Refuse a chunk that does not match its checksum, without unpacking any."""
+        for path in self.files:
+            _verified(File(path.name, path.read_bytes))
+
     def spans(self) -> list[Span]:
         """The finished replicates, from the chunks' footers alone."""
         import pyarrow.parquet
@@ -41,7 +49,7 @@ class Run:
         spans = []
         for path in self.files:
             with _naming(path.name):
-                footer = pyarrow.parquet.read_metadata(path)
+                footer = patiently(pyarrow.parquet.read_metadata, path)
                 spans += spans_of(footer.schema.to_arrow_schema(), footer.num_rows, self.manifest)
         check_no_overlap(spans, self.manifest)
         return spans
@@ -64,7 +72,7 @@ def open_run(folder: str | os.PathLike[str]) -> Run | None:
         return None
     # The manifest is written before a chunk and read after it, so it describes every chunk that is seen.
     files = sorted(path for path in folder.iterdir() if chunk_number(path.name) is not None)
-    return Run(Manifest.parse((folder / MANIFEST).read_bytes()), files)
+    return Run(Manifest.parse(patiently((folder / MANIFEST).read_bytes)), files)
 
 
 def gather_runs(files: Sequence[File], notes: list[str]) -> list[File]:
@@ -124,11 +132,19 @@ def load_run(
     return run_table(manifest, chunks), _notes(manifest, spans)
 
 
+def _verified(file: File) -> bytes:
+    with _naming(file.name):
+        content = cast(bytes, patiently(file.read))
+        verify(content)
+    return content
+
+
 def _read_chunk(file: File, manifest: Manifest, budget: Budget | None = None) -> pa.Table:
     import pyarrow.parquet
 
+    content = _verified(file)
     with _naming(file.name):
-        stored = pyarrow.parquet.ParquetFile(pa.BufferReader(file.read()))
+        stored = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
         spans_of(stored.schema_arrow, stored.metadata.num_rows, manifest)
     if budget is not None:
         budget.spend(stored.metadata.num_rows * stored.metadata.num_columns * BYTES_PER_CELL)
@@ -143,6 +159,8 @@ def _read_chunk(file: File, manifest: Manifest, budget: Budget | None = None) ->
 def _naming(chunk: str) -> Iterator[None]:
     try:
         yield
+    except PermissionError as error:  # the chunk may be sound, so nobody is told to remove it
+        raise SimdashError(f"The chunk {chunk} cannot be opened: {reason_for(error)}") from error
     except (OSError, ValueError, TypeError, pa.ArrowException) as error:
         raise SimdashError(
             f"The chunk {chunk} cannot be read: {str(error).rstrip('.')}. "

@@ -2,6 +2,7 @@
 
 import json
 import re
+import zlib
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +16,7 @@ SPANS = b"simdash.spans"
 REPLICATE, ERROR, WARNING, SECONDS = "replicate", "error", "warning", "seconds"
 #: What a column holds. Among the first four, each can hold the values of those before it.
 KINDS = ("empty", "flag", "whole", "number", "text")
+_CHECKSUM = "checksum"  # earlier releases skip it, and wrote none
 _CHUNK = re.compile(r"chunk-(\d+)\.parquet")
 
 
@@ -33,6 +35,10 @@ def kind_of(value: object) -> str:
     if value is None or value != value:
         return "empty"
     return {bool: "flag", int: "whole", float: "number", str: "text"}[type(value)]
+
+
+def _checksum(text: str) -> str:
+    return f"{zlib.crc32(text.encode()):08x}"
 
 
 @dataclass
@@ -77,12 +83,14 @@ class Manifest:
         """The manifest in this JSON, or a plain error if it is damaged or from a later format version."""
         try:
             stored = json.loads(content)
-            version = stored.pop("version")
+            checksum, version = stored.pop(_CHECKSUM, None), stored["version"]
             if version > VERSION:
                 raise SimdashError(
                     f"The run folder has format version {version}, and this simdash knows only those up to "
                     f"{VERSION}. Upgrade simdash to open it."
                 )
+            if checksum not in (None, _checksum(json.dumps(stored))):
+                raise ValueError("it does not match its checksum")
             manifest = cls(
                 stored["seed"],
                 list(stored["factors"]),
@@ -105,8 +113,9 @@ class Manifest:
         return manifest
 
     def text(self) -> str:
-        """The JSON that is stored, with the format version."""
-        return json.dumps({"version": VERSION, **vars(self)}, default=vars) + "\n"
+        """The JSON that is stored, with the format version and a checksum of the rest."""
+        text = json.dumps({"version": VERSION, **vars(self)}, default=vars)
+        return f'{text[:-1]}, "{_CHECKSUM}": "{_checksum(text)}"}}\n'
 
     def factor_kind(self, name: str) -> str:
         """The narrowest of `KINDS` that holds the factor's level in every scenario."""
