@@ -1,6 +1,7 @@
 """The levels of a factor: what they are, their order and how they read. Decided here alone."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -42,6 +43,8 @@ class Factor:
             raise SimdashError(f"Column {column.name!r} holds lists or other values that are no levels.") from None
         if found.dtype.kind == "f" and len(found) <= _MOST_TIDIED:
             merged, found = pd.factorize(_without_float_noise(found), use_na_sentinel=False)
+        elif found.dtype.kind == "O" and any(_is_decomposed(level) for level in found.tolist()):
+            merged, found = _with_composed_accents(found)
         else:
             merged = np.arange(len(found))
         order = _level_order(found)
@@ -107,11 +110,11 @@ class Factor:
 
     def has(self, level: Hashable) -> bool:
         """Whether this plain value is one of its levels."""
-        return level in self._codes_by_value
+        return composed(level) in self._codes_by_value
 
     def code_of(self, level: object) -> int:
         """The code of a level given by its value or by its label."""
-        level = plain(level)
+        level = composed(plain(level))
         if isinstance(level, Hashable) and level in self._codes_by_value:
             return self._codes_by_value[level]
         for text in (level_label(level), repr(level)):
@@ -131,6 +134,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     return value if isinstance(value, str | int | float) else str(value)
+
+
+def composed(value: Any) -> Any:
+    """Text in Unicode's composed form, since "é" is one character as it is typed and two in a name from macOS."""
+    return unicodedata.normalize("NFC", value) if isinstance(value, str) else value
 
 
 def as_tuple(value: Any) -> tuple[Any, ...]:
@@ -164,6 +172,19 @@ def _factorize(column: pd.Series) -> tuple[NDArray[np.intp], pd.Index]:
     if len(codes) and codes.min() < 0:
         return pd.factorize(column, use_na_sentinel=False)
     return codes, found
+
+
+def _is_decomposed(level: object) -> bool:
+    return isinstance(level, str) and not unicodedata.is_normalized("NFC", level)
+
+
+def _with_composed_accents(found: pd.Index) -> tuple[NDArray[np.intp], pd.Index]:
+    levels = pd.Index([composed(level) for level in found], dtype=object)
+    if isinstance(found, pd.CategoricalIndex):
+        levels = pd.CategoricalIndex(levels, list(dict.fromkeys(map(composed, found.categories))), found.ordered)
+    else:
+        levels = levels.astype(found.dtype)
+    return pd.factorize(levels, use_na_sentinel=False)
 
 
 def _without_float_noise(found: pd.Index) -> pd.Index:

@@ -16,6 +16,7 @@ from simdash import limits
 from simdash.column_names import free_name
 from simdash.common.wording import counted, listed
 from simdash.errors import SimdashError
+from simdash.reading.formats.unread import refusal_by_ending
 
 _PACKED = (".gz", ".bz2", ".xz", ".zst")
 _TEXT = (".csv", ".tsv", ".tab", ".txt", ".dat", ".psv", ".json", ".jsonl", ".ndjson")
@@ -79,6 +80,7 @@ def results_among(found: Iterable[str], where: str, notes: list[str]) -> list[st
         reason = f" It holds {listed(others)}." if others else ""
         if any(extension(name) in PICKLES for name in others):
             reason += f" {NO_PICKLE}"
+        reason += "".join(f" {each}" for each in dict.fromkeys(map(refusal_by_ending, map(extension, others))) if each)
         raise SimdashError(f"{where} holds no file of results, such as .csv, .rds or .dta.{reason}")
     if others:
         notes.append(f"Passed over {counted(len(others), 'file')} of other kinds in {where}: {listed(others)}.")
@@ -167,8 +169,7 @@ def _paths_of(text: str, notes: list[str]) -> list[Path]:
         return [path]
     if not any(sign in text for sign in "*?["):
         raise SimdashError(f"There is no file or folder {text!r}. Check the name and the working folder.")
-    # Path.glob takes no absolute pattern.
-    matches = natsorted(glob.glob(str(path), recursive=True))  # noqa: PTH207
+    matches = _matches(path)
     files = [Path(match) for match in matches if not Path(match).is_dir()]
     if not files:
         raise SimdashError(f"No file matches {text!r}. Check the pattern and the working folder.")
@@ -176,6 +177,17 @@ def _paths_of(text: str, notes: list[str]) -> list[Path]:
     if folders and "**" not in text:
         notes.append(f"Passed over {counted(len(folders), 'folder')} that the pattern matches: {listed(folders)}.")
     return files
+
+
+def _matches(pattern: Path) -> list[str]:
+    """Brackets are part of a name in the folders that exist, and elsewhere if nothing matches them as a set."""
+    folder = next((parent for parent in pattern.parents if os.path.isdir(parent)), Path())  # noqa: PTH112
+    rest = str(pattern.relative_to(folder))
+    for reading in dict.fromkeys((rest, rest.replace("[", "[[]"))):
+        # Path.glob would also find hidden files.
+        if found := glob.glob(reading, root_dir=folder, recursive=True):  # noqa: PTH207
+            return natsorted(str(folder / name) for name in found)
+    return []
 
 
 def _labels(paths: Sequence[Path]) -> dict[Path, str]:

@@ -12,6 +12,7 @@ from simdash.common.pandas_versions import TEXT
 from simdash.reading.shapes.flattening import unnest
 from simdash.reading.text.column_types import as_text, typed_cells
 from simdash.reading.text.printed_cells import with_printed_numbers
+from simdash.reading.text.unicode_forms import composed_column, names_in_one_form
 
 _UNNAMED = re.compile(r"|Unnamed: \d+|\.\.\.\d+")
 _MOST_LEVELS = 200
@@ -27,13 +28,13 @@ def clean(table: pd.DataFrame, notes: list[str], decimal: str | None = None) -> 
     table = table.reset_index(named) if named else table
     if table.index.nlevels == 1 and table.index.name is None and table.index.inferred_type == "string":
         table = table.assign(**{names.free_name(names.ROW_NAME, set(table.columns)): table.index})
-    table = _named(table.reset_index(drop=True), notes)
+    table = _named(names_in_one_form(table.reset_index(drop=True)), notes)
     if (flat := unnest(table, notes)) is not table:
         limits.COLUMNS.check_count(flat.shape[1], "A table")
         table = _named(flat, notes)
     for name in table.columns:
         column = table[name]
-        if (plain := _plain(column, notes)) is not column:
+        if (plain := composed_column(_plain(column, notes))) is not column:
             table[name] = plain
     return with_printed_numbers(table, decimal, notes)
 

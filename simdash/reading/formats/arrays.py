@@ -57,13 +57,21 @@ def numpy_tree(content: bytes, archive: zipfile.ZipFile | None, notes: list[str]
 
 def _npy(content: bytes) -> Node:
     stream, headers = io.BytesIO(content), np.lib.format
-    read = headers.read_array_header_1_0 if headers.read_magic(stream) == (1, 0) else headers.read_array_header_2_0
-    shape, is_fortran, dtype = read(stream)
+    version = headers.read_magic(stream)
+    read = headers.read_array_header_1_0 if version == (1, 0) else headers.read_array_header_2_0
+    shape, is_fortran, dtype = read(_escaped_header(stream) if version == (3, 0) else stream)
     if dtype.hasobject:
         return _PICKLED
     # From the bytes that are there, so that a claimed shape allocates nothing.
     values = np.frombuffer(content, dtype, math.prod(shape), stream.tell())
     return _array(values.reshape(shape, order="F" if is_fortran else "C"))
+
+
+def _escaped_header(stream: io.BytesIO) -> io.BytesIO:
+    """A header of version 3, which is UTF-8, as one of version 2. NumPy has no public reader for the former."""
+    (size,) = struct.unpack("<I", stream.read(4))
+    header = stream.read(size).decode().encode("ascii", "backslashreplace")
+    return io.BytesIO(struct.pack("<I", len(header)) + header)
 
 
 def _array(array: np.ndarray) -> Node:

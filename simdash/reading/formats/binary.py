@@ -13,27 +13,45 @@ from simdash.reading.budget import BYTES_PER_CELL, Budget
 from simdash.reading.formats.value_labels import labelled
 from simdash.reading.runs.manifest import MANIFEST, SPANS
 
+_WITHOUT_VIEWS = {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}
+
 
 def from_arrow(table: pa.Table) -> pd.DataFrame:
     """An Arrow table as a DataFrame, with decimals as floats and Polars' types made fit for pandas."""
     limits.COLUMNS.check_count(table.num_columns, "A table")
     for place, field in enumerate(table.schema):
-        if pa.types.is_decimal(field.type):  # by way of text, which gives the nearest float
-            table = table.set_column(place, field.name, table.column(place).cast(pa.string()).cast(pa.float64()))
-        elif field.type == pa.string_view():
-            table = table.set_column(place, field.name, table.column(place).cast(pa.large_string()))
-        elif pa.types.is_dictionary(field.type):  # pandas takes neither Polars' unsigned codes nor its views
-            is_text = field.type.value_type == pa.string_view()
-            plain = pa.dictionary(pa.int32(), pa.string() if is_text else field.type.value_type, field.type.ordered)
-            table = table.set_column(place, field.name, table.column(place).cast(plain))
+        # Decimals go by way of text, which gives the nearest float.
+        as_text, plain = _plain_type(field.type, pa.string()), _plain_type(field.type, pa.float64())
+        if plain != field.type:
+            table = table.set_column(place, field.name, table.column(place).cast(as_text).cast(plain))
     return in_pandas(table)
+
+
+def _plain_type(kind: pa.DataType, for_decimals: pa.DataType) -> pa.DataType:
+    """Pandas takes neither Polars' views nor its unsigned codes, however deep in a list or a struct they lie."""
+
+    def plain(field: pa.Field) -> pa.Field:
+        return field.with_type(_plain_type(field.type, for_decimals))
+
+    if pa.types.is_decimal(kind):
+        return for_decimals
+    if pa.types.is_dictionary(kind):
+        values = pa.string() if kind.value_type == pa.string_view() else kind.value_type
+        return pa.dictionary(pa.int32(), values, kind.ordered)
+    if pa.types.is_struct(kind):
+        return pa.struct([plain(field) for field in kind])
+    if pa.types.is_large_list(kind):
+        return pa.large_list(plain(kind.value_field))
+    if pa.types.is_list(kind) or pa.types.is_fixed_size_list(kind):
+        return pa.list_(plain(kind.value_field), getattr(kind, "list_size", -1))
+    return _WITHOUT_VIEWS.get(kind, kind)
 
 
 def read_parquet(content: bytes, budget: Budget, notes: list[str]) -> pd.DataFrame:
     """The table in a Parquet file, whose size is checked against the budget before it is unpacked."""
     import pyarrow.parquet
 
-    file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
+    file = pyarrow.parquet.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
     about = file.metadata
     limits.COLUMNS.check_count(about.num_columns, "A table")
     if SPANS in (about.metadata or {}):

@@ -13,7 +13,7 @@ import pandas as pd
 from simdash.errors import SimdashError
 from simdash.reading.budget import Budget
 from simdash.reading.file_tables import open_table
-from simdash.reading.formats import arrays, binary, workbooks
+from simdash.reading.formats import arrays, binary, unread, workbooks
 from simdash.reading.formats.json_files import is_json, json_tables
 from simdash.reading.formats.r.files import is_r, r_tree
 from simdash.reading.offered_tables import OfferedTable, Tables
@@ -97,8 +97,7 @@ def _format(
         read = partial(binary.read_statistical, content, kind, options.encoding, budget, notes)
         called = {"dta": "Stata data", "sav": "SPSS data", "por": "SPSS data"}.get(kind, "SAS data")
         return called, lambda: {"": OfferedTable(read)}
-    if content.startswith(b"\x89HDF"):
-        raise SimdashError("It is an HDF5 file, which is not read. Save the results as CSV or Parquet.")
+    unread.refuse_binary(content, extension(name))
 
     text = to_utf8(content, options.encoding, notes)
     if not re.search(rb"\S", text):
@@ -107,6 +106,7 @@ def _format(
         raise SimdashError("It is a web page or XML, not a table. If it was downloaded, fetch the raw file.")
     if text.startswith(b"version https://git-lfs"):
         raise SimdashError("It is a Git LFS pointer and not the data. Fetch the file with `git lfs pull`.")
+    unread.refuse_text(text)
     if fenced := re.match(rb"\s*```\w*\r?\n", text[:100]):  # pasted with its Markdown fence
         text = text[fenced.end() :].rstrip().removesuffix(b"```")
     if is_json(text):

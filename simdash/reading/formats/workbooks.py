@@ -13,6 +13,8 @@ import pyarrow as pa
 from simdash import limits
 from simdash.errors import SimdashError
 from simdash.reading.budget import Budget
+from simdash.reading.formats.uncalculated import refuse_uncalculated, uncalculated_cells
+from simdash.reading.formats.workbook_times import typed_times
 from simdash.reading.offered_tables import OfferedTable, Tables
 from simdash.reading.text import header as headers
 from simdash.reading.text.blocks import may_have_blocks, with_block_column
@@ -43,8 +45,12 @@ def workbook_tables(content: bytes, decimal: str | None, notes: list[str]) -> Ta
     limits.TABLES.check_count(len(book.sheets_metadata), "A workbook")
     tables: Tables = {}
     prose: Tables = {}
+    uncalculated = uncalculated_cells(content)
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
+            continue
+        if about.name in uncalculated:
+            tables[about.name] = OfferedTable(partial(refuse_uncalculated, about.name, uncalculated[about.name]))
             continue
         sheet = book.get_sheet_by_name(about.name)
         if not sheet.height:
@@ -108,7 +114,10 @@ def _frame(
     text = [pa.chunked_array([[c if isinstance(c, str) else "0" for c in cells]], pa.string()) for cells in columns]
     keep = headers.data_rows(text, head, header, notes)
     kept = [[_plain(cell) for cell in compress(cells, keep)] for cells in columns]
-    typed = typed_cells(list(zip(names, kept, strict=True)), decimal, notes)
+    named = list(zip(names, kept, strict=True))
+    times = [typed_times(name, cells, notes) for name, cells in named]
+    others = iter(typed_cells([pair for pair, own in zip(named, times, strict=True) if own is None], decimal, notes))
+    typed = [next(others) if own is None else own for own in times]
     return pd.DataFrame(dict(enumerate(typed))).set_axis(names, axis="columns")
 
 

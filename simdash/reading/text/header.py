@@ -102,6 +102,9 @@ def _joined_header(rows: Sequence[Row], first: int, width: int) -> Header | None
         return None
     # A lower row of sample sizes looks like data.
     start = first + 1 if _repeats_in_turn(rows[first][1:]) else first
+    is_beside_corner = 0 < first < len(rows) - 1 and not any(rows[first][:1]) and not any(rows[first - 1][:1])
+    if is_beside_corner and _names_index(rows[first + 1], rows[first]):
+        start = first + 2
     places: list[int] = []
     for at in reversed([at for at in range(start) if any(rows[at])][-4:]):
         if len(rows[at]) != width or is_comment(rows[at]):
@@ -109,7 +112,8 @@ def _joined_header(rows: Sequence[Row], first: int, width: int) -> Header | None
         places.insert(0, at)
     stack = [list(rows[at]) for at in places]
     # pandas writes the names of the index on a row of their own.
-    index = stack.pop() if len(stack) > 2 and _filled(stack[-1]) < _filled(stack[-2]) else [""] * width
+    ends_in_index = len(stack) > 2 and (_filled(stack[-1]) < _filled(stack[-2]) or _names_index(stack[-1], stack[-2]))
+    index = stack.pop() if ends_in_index else [""] * width
     others = [at for at in range(width) if not index[at]]
     has_index = len(others) < width
     while stack and sum(bool(stack[0][at]) for at in others) < (1 if has_index else 2):
@@ -129,6 +133,12 @@ def _joined_header(rows: Sequence[Row], first: int, width: int) -> Header | None
     joined = [own or "_".join(filter(None, parts)) for own, *parts in zip(index, *stack, strict=True)]
     named = list(filter(None, joined))
     return Header(joined, places[0], start, len(places)) if len(set(named)) == len(named) else None
+
+
+def _names_index(row: Row, above: Row) -> bool:
+    """Whether the row has words in its first columns only, and the row above has headings for all the others."""
+    count = _filled(row)
+    return 0 < count < len(above) and all(map(_is_word, row[:count])) and all(above[count:])
 
 
 def _repeats_in_turn(cells: Row) -> bool:

@@ -20,6 +20,8 @@ _STREAM = re.compile(rb"X\n\0\0\0|B\n[\2\3]\0|B\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{
 _BYTES_PER_WORD = 40  # what Python needs to hold one
 _FIGURES = frozenset({"gg", "ggplot", "trellis", "gtable", "grob", "recordedplot", "histogram", "density", "family"})
 _SURROUNDINGS = frozenset({"sessionInfo", "session_info", "cluster", "packageDescription"})
+_MATRIX = Other("matrix of the package Matrix")
+_NO_MATRIX = "An S4 Matrix, from R's package Matrix, is not read. Convert it with as.matrix(), and save it again."
 
 
 def is_r(content: bytes) -> bool:
@@ -41,8 +43,16 @@ def r_tree(content: bytes, encoding: str | None, budget: Budget, notes: list[str
         objects.append(Parser(stream).parse())
     if len(objects) > 1:
         notes.append(f"The file holds {len(objects):,} objects, one after another, which are read as a list.")
-        return builder.node(RObject("list", objects), 0)
-    return builder.node(objects[0], 0)
+    tree = builder.node(RObject("list", objects) if len(objects) > 1 else objects[0], 0)
+    if builder.has_matrix:
+        if not _holds_table(tree):
+            raise SimdashError(_NO_MATRIX)
+        notes.append(_NO_MATRIX)
+    return tree
+
+
+def _holds_table(node: Node) -> bool:
+    return any(map(_holds_table, node.items)) if isinstance(node, Group) else isinstance(node, Block | Frame)
 
 
 def _stream(content: bytes, start: int, budget: Budget) -> Stream:
@@ -61,6 +71,7 @@ class _Builder:
 
     def __init__(self, vectors: Vectors) -> None:
         self.vectors = vectors
+        self.has_matrix = False
 
     def node(self, found: RObject | None, depth: int) -> Node:
         """An R object as a single value, a block, a group or a frame; or as `Other` if it is no data."""
@@ -84,8 +95,10 @@ class _Builder:
             return Group([self.node(item, depth + 1) for _, item in pairs], tuple(name for name, _ in pairs))
         if found.kind == "S4" and not found.get("call"):
             slots = {name: slot for name, slot in (found.attributes or {}).items() if name != "class"}
-            if not {"Dim", "x"} <= slots.keys():  # a sparse matrix
-                return Group([self.node(slot, depth + 1) for slot in slots.values()], tuple(slots))
+            if "Dim" in slots and not slots.keys().isdisjoint({"Dimnames", "x"}):
+                self.has_matrix = True
+                return _MATRIX
+            return Group([self.node(slot, depth + 1) for slot in slots.values()], tuple(slots))
         return Other({"S4": "model", "symbol": "expression"}.get(found.kind, found.kind))
 
     def _single(self, found: RObject) -> Any:

@@ -1,0 +1,31 @@
+"""Text that looks the same is made the same, so that filters and joins find an accent however it was stored."""
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from simdash.common.levels import composed
+
+
+def composed_column(column: pd.Series) -> pd.Series:
+    """The column with its accents composed, or the column itself if that changes nothing."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        found = column.cat.categories.tolist()
+    elif isinstance(column.dtype, pd.StringDtype) and not pc.all(pc.string_is_ascii(pa.array(column))).as_py():
+        found = column.dropna().unique().tolist()
+    else:
+        return column
+    forms = {level: composed(level) for level in found}
+    if list(forms.values()) == found:
+        return column
+    values = column.astype(object).map(forms)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return values.astype(pd.CategoricalDtype(list(dict.fromkeys(forms.values())), column.dtype.ordered))
+    return values.astype(column.dtype)
+
+
+def names_in_one_form(table: pd.DataFrame) -> pd.DataFrame:
+    """Names are composed only where both forms occur, since scripts and saved views refer to them as they are."""
+    accented = [name for name in table.columns if isinstance(name, str) and not name.isascii()]
+    has_both_forms = len({composed(name) == name for name in accented}) > 1
+    return table.rename(columns=composed) if has_both_forms else table
