@@ -3,9 +3,11 @@
 The names in `__all__` are the public interface. Every submodule is private.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from simdash.common.encodable import print_anything_on
 from simdash.errors import Question, SimdashError, SimdashWarning
 
 if TYPE_CHECKING:
@@ -50,6 +52,9 @@ __all__ = [
     "summarize",
     "to_long",
 ]
+
+# Tables and texts are plain DataFrames and strings, so only the stream itself can keep `print` from failing on them.
+print_anything_on(sys.stdout)
 
 # Loaded on first use: the drawing libraries take seconds to import.
 _HOMES = {

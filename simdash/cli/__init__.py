@@ -10,6 +10,8 @@ from typing import Any, NoReturn
 import simdash
 from simdash.cli.flags import FAMILY_FLAGS, LAYOUT_FLAGS, ROLE_FLAGS, STEP_FLAGS, keywords_of, question_with_flags
 from simdash.cli.table_flags import add_table_flags
+from simdash.common.encodable import print_anything_on
+from simdash.common.shells import KEPT_EMPTY_QUOTES
 from simdash.common.wording import printable
 from simdash.errors import Question, SimdashError
 from simdash.roles import flag_of
@@ -19,7 +21,7 @@ _EXAMPLES = """examples:
   simdash summarize results.csv --criteria bias --criteria coverage
   simdash summarize results.rds --estimate b --true 0.5 --by n --by icc --output table.csv
   simdash summarize results.csv --estimand par --true trt=-0.5 --true fv=0.75
-  simdash summarize runs --split source_file '{method}_n{n}.csv' --keep 'rep <= 100'
+  simdash summarize runs --split source_file "{method}_n{n}.csv" --keep "rep <= 100"
   simdash report results.csv --settings view.json --output report.html
   simdash build results.csv --settings paper.json --output paper
   simdash new study.py
@@ -39,7 +41,10 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line. Returns the exit code: 1 for an error, and 3 for a question on how to read the file."""
-    options = _parser().parse_args(arguments)
+    print_anything_on(sys.stdout)
+    print_anything_on(sys.stderr)
+    words = sys.argv[1:] if arguments is None else arguments
+    options = _parser().parse_args(["" if word in KEPT_EMPTY_QUOTES else word for word in words])
     try:
         from simdash.cli import commands
 
@@ -72,8 +77,8 @@ def _parser() -> argparse.ArgumentParser:
         "--allow-origin",
         action="append",
         default=[],
-        metavar="HOST:PORT",
-        help="a further name by which visitors reach the server",
+        metavar="ADDRESS",
+        help="a further address by which visitors reach the server, such as https://stats.example.org; may be repeated",
     )
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
 

@@ -1,6 +1,5 @@
 """What the subcommands of `simdash` do."""
 
-import shlex
 import sys
 import time
 from argparse import Namespace
@@ -14,6 +13,7 @@ from simdash.cli.describing import reading_in_words
 from simdash.cli.flags import flags_of, question_with_flags
 from simdash.cli.table_flags import table_keywords
 from simdash.common import progress
+from simdash.common.shells import command_line
 from simdash.common.wording import printable
 from simdash.errors import SimdashError
 from simdash.export.files import format_of, write_whole
@@ -56,7 +56,7 @@ def new(options: Namespace, _: dict[str, Any]) -> None:
     from simdash.simulation.template import write_template
 
     write_template(options.path)
-    _say(f"Wrote {options.path}. Run it with: python {shlex.quote(str(options.path))}")
+    _say(f"Wrote {options.path}. Run it with: {command_line(['python', options.path])}")
 
 
 def summarize(options: Namespace, roles: dict[str, Any]) -> None:

@@ -2,10 +2,10 @@
 
 import argparse
 import re
-import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from simdash.common.shells import command_line
 from simdash.errors import Question, SimdashError
 from simdash.roles import LAYOUTS, REPLICATE_ROLES, REPLICATES, ROLES, WIDE_ROLES, flag_of
 
@@ -49,7 +49,7 @@ ROLE_FLAGS: Flags = {
     "converged_value": ({"metavar": "X", "type": _number_or_word}, "the code that means success, such as 0"),
     "targets": (
         {"nargs": 2, "metavar": ("COLUMN", "TARGET"), "action": "append"},
-        "a score and its target: high, low, a number or a bound such as '<= 0.1'; may be repeated",
+        'a score and its target: high, low, a number or a bound such as "<= 0.1"; may be repeated',
     ),
     "quantiles": ({**_NUMBER, "action": "append"}, "a quantile of the estimate and the scores; may be repeated"),
     "mcse": ({"metavar": "HOW"}, "auto, rsimsum, simhelpers or bootstrap; with --criterion, the column of MCSEs"),
@@ -59,7 +59,7 @@ ROLE_FLAGS: Flags = {
     "missing": ({"metavar": "RULE"}, "what a failed row does: criterion, pair, replicate or fallback"),
     "empty": (
         {"nargs": 2, "metavar": ("ROLE", "MEANING"), "action": "append"},
-        "what a gap in a result means: failed, 'not rejected' or 'not computed'; may be repeated",
+        'what a gap in a result means: failed, "not rejected" or "not computed"; may be repeated',
     ),
     "missing_codes": (
         {"metavar": "X", "type": _number_or_word, "action": "append"},
@@ -94,14 +94,14 @@ FAMILY_FLAGS: Flags = {
 STEP_FLAGS: Flags = {
     "split": (
         {"nargs": 2, "metavar": ("COLUMN", "PATTERN"), "action": "append"},
-        "split a label into factors, as in: source_file '{method}_n{n}.csv'",
+        'split a label into factors, as in: source_file "{method}_n{n}.csv"',
     ),
     "join": ({"metavar": "TABLE", "action": "append"}, "add the columns of a file, or of another table in the data's"),
     "derive": (
         {"nargs": 2, "metavar": ("NAME", "FORMULA"), "action": "append"},
-        "compute a column, as in: ratio 'n2 / n1'",
+        'compute a column, as in: ratio "n2 / n1"',
     ),
-    "keep": ({"metavar": "FORMULA", "action": "append"}, "keep the rows in which this holds, as in: 'rep <= 100'"),
+    "keep": ({"metavar": "FORMULA", "action": "append"}, 'keep the rows in which this holds, as in: "rep <= 100"'),
 }
 
 
@@ -193,7 +193,7 @@ def flags_of(keywords: Mapping[str, Any]) -> str:
         words += ["--layout", keywords["layout"]]
     if keywords.get("guess") is False:
         words.append("--no-guess")
-    return shlex.join(map(str, words))
+    return command_line(words)
 
 
 def question_with_flags(question: Question) -> str:

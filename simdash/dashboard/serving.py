@@ -9,6 +9,7 @@ import panel as pn
 
 from simdash.dashboard.app import Dashboard
 from simdash.dashboard.connection import Greeting
+from simdash.dashboard.origins import allowed_origins
 from simdash.dashboard.served_page import ServedPage
 from simdash.errors import SimdashError
 from simdash.reading import files_under, open_run
@@ -56,19 +57,21 @@ def serve(
     path: Path | None, address: str, port: int, origins: list[str], show: bool, cluster: Cluster | None = None
 ) -> None:
     """Run the web server until it is stopped. `origins` are further names for it, and `show` opens a browser."""
+    further = [entry for origin in origins for entry in allowed_origins(origin)]
     if path is not None:
         if path.is_dir() and not (files_under(path) or open_run(path)):
             raise SimdashError(f"There are no result files under {path}.")
         if not path.is_dir() and not cluster:
             Source.given(path).read()  # so that a bad file is reported here, and not to each visitor
-    local = [f"{host}:{port}" for host in ("localhost", "127.0.0.1", address)]
+    # Bokeh takes no IPv6 address as an origin, so a server on one is reached by its name.
+    local = [f"{host.lower()}:{port}" for host in ("localhost", "127.0.0.1", address) if host and ":" not in host]
     try:
         # A function, so that each visitor gets a dashboard of their own.
         pn.serve(
             lambda: page(path, cluster),
             address=address,
             port=port,
-            websocket_origin=[*local, *origins],
+            websocket_origin=[*local, *further],
             show=show,
             title="simdash",
         )
