@@ -12,7 +12,7 @@ serve: .venv/installed
 notebook: .venv/installed-dev
 	$(BIN)/jupyter lab notebooks/quick_start.ipynb
 
-test: .venv/installed-dev
+test: .venv/installed-dev .venv/sought-browser
 	$(BIN)/$(PYTEST)
 
 test-quick: .venv/installed-dev
@@ -55,6 +55,10 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --no-compile -e ".[dev]"
 	touch $@ .venv/installed
+
+.venv/sought-browser: .venv/installed-dev
+	$(BIN)/python -m tests.browser.get_browser
+	touch $@
 
 .venv/installed-lowest: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m venv --clear .venv/lowest

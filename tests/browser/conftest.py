@@ -1,18 +1,30 @@
 import re
+from contextlib import ExitStack
 
 import pytest
+from playwright.sync_api import Error as PlaywrightError
 
 from tests.browser import driver
+
+NO_BROWSER = (
+    "The browser tests were left out, since there is no Chromium. Install it, name it or Chrome in SIMDASH_CHROMIUM, "
+    "or run: .venv/bin/playwright install --with-deps --only-shell chromium"
+)
 
 
 # Not for the whole session: Playwright keeps an event loop running, which other tests would take for a server's.
 @pytest.fixture(scope="package")
 def profile(tmp_path_factory):
     # The headless shell is the same engine without the browser's own windows, and takes less of the processor.
-    if not (program := driver.chromium_path("chromium-headless-shell")):
-        pytest.fail("Install Chromium, or name it in SIMDASH_CHROMIUM. `make test-quick` needs none.", pytrace=False)
+    program = driver.chromium_path("chromium-headless-shell")
     (folder := tmp_path_factory.getbasetemp() / "profile").mkdir(exist_ok=True)
-    with driver.profile_in(folder, program) as running:
+    with ExitStack() as stack:
+        try:
+            running = stack.enter_context(driver.profile_in(folder, program))  # for None, Playwright's own
+        except PlaywrightError:
+            if program:
+                raise
+            pytest.skip(NO_BROWSER)
         yield running
 
 
