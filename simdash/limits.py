@@ -49,6 +49,7 @@ class Limit:
 MEGABYTE = 1_000_000
 UPLOAD = Limit("SIMDASH_MAX_UPLOAD_MB", 1_000, "MB", "an upload")
 UNPACKED = Limit("SIMDASH_MAX_UNPACKED_MB", 4_000, "MB", "unpacked data")
+MADE_TEXT = Limit("SIMDASH_MAX_TEXT_MB", 250, "MB", "text that formulas and joins make")
 CELLS = Limit("SIMDASH_MAX_CELLS", 1_000_000, "cells", "a study")
 UPLOADS_AT_ONCE = Limit("SIMDASH_MAX_UPLOADING_MB", 4_000, "MB", "all uploads under way")
 FILES = Limit("SIMDASH_MAX_FILES", 100_000, "files", "what is read together")

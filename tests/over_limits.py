@@ -62,6 +62,30 @@ def view(**parts):
     parse_saved(json.dumps({"format": "simdash view", "version": 1, **parts}), "The link")
 
 
+def opened(table, **parts):
+    simdash.load(table, settings={"format": "simdash view", "version": 3, **parts})
+
+
+def derived(*formulas, rows=4):
+    steps = [{"step": "derive", "name": f"t{at}", "formula": formula} for at, formula in enumerate(formulas)]
+    opened(pd.DataFrame({"est": np.arange(rows) / 7, "t": "a label"}), steps=steps)
+
+
+def twenty(name):
+    return f"paste({', '.join([name] * 20)})"
+
+
+def joined(columns):
+    steps = [{"step": "join", "name": "a table", "columns": columns}]
+    opened(pd.DataFrame({"est": np.arange(500_000) / 7}), steps=steps)
+
+
+def wide_pattern(pattern):
+    """Sets the pattern aside as one that no column fits, and then has no estimates."""
+    table = pd.DataFrame({"x" * 200_000: [0.1, 0.2]})
+    opened(table, stated={"estimate": pattern, "guess": False})
+
+
 def save(**size):
     simdash.save(simdash.summarize(SMALL, estimate="est", method="method").plot("mean"), "never.png", **size)
 
@@ -93,6 +117,21 @@ CASES = {
     "a name": (lambda: view(view={"names": {"n": "x" * 10**6}}), "MAX_CHARACTERS"),
     "a view": (lambda: view(roles={"by": ["n"] * 10**6}), "limit of 2 MB"),
     "a nested view": (lambda: parse_saved("[" * 5000 + "]" * 5000, "The link"), "nested too deeply"),
+    "text pasted again and again": (lambda: derived(twenty("t"), twenty("t0"), rows=500_000), "MAX_TEXT_MB"),
+    "text over many steps": (lambda: derived(*[twenty("t")] * 50, rows=500_000), "MAX_TEXT_MB"),
+    "text in one row": (lambda: derived(twenty("t"), *map(twenty, ["t0", "t1", "t2", "t3", "t4"])), "MAX_CHARACTERS"),
+    "text chosen": (lambda: derived(f"if_else(est > 0, '{'x' * 1900}', t)", rows=1_000_000), "MAX_TEXT_MB"),
+    "text compared": (lambda: derived(f"'{'x' * 1900}'", "t0 < t", rows=1_000_000), "MAX_TEXT_MB"),
+    "text joined": (lambda: joined([["note", ["x" * 9_000]]]), "MAX_TEXT_MB"),
+    "columns joined": (lambda: joined([[f"c{n}", [1]] for n in range(2_000)]), "MAX_UNPACKED_MB"),
+    "columns in a list": (lambda: derived(f"est in [{'-est,' * 390}]", rows=1_000_000), "and no columns"),
+    "chains within chains": (lambda: derived("0 < (" * 24 + "est" + ") < 1" * 24), "chained comparisons"),
+    "many placeholders": (lambda: wide_pattern("{method}" * 16 + "!"), "No column of results"),
+    "two placeholders": (lambda: wide_pattern("{method}{estimand}!"), "No column of results"),
+    "one column for many methods": (
+        lambda: opened(SMALL[["est"]], stated={"estimate": dict.fromkeys(map(str, range(5_000)), "est")}),
+        "a column of its own",
+    ),
     "inches": (lambda: save(width=10**6), "between 1 and 100"),
     "pixels": (lambda: save(width=99, height=99, dpi=4000), "100 million pixels"),
 }

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 
 from simdash import column_names as names
 from simdash.common.numeric import parse_numbers
-from simdash.common.wording import listed
+from simdash.common.wording import counted, listed
 from simdash.errors import SimdashError, unknown
 from simdash.reading.stacking import joined
 
@@ -21,6 +22,8 @@ _SLOT = re.compile(r"\{(method|estimand)\}")
 BOUNDARY = r"(?:(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])|(?<=[a-z])(?=[A-Z]))"
 
 _ROWS_LOOKED_AT = 2_000
+# Each level copies every row, so a list that names one column again and again could fill the memory.
+_MOST_LEVELS_THAT_SHARE = 20
 
 Key = tuple[str | None, ...]  # a level for each of SLOTS; None where the column serves all levels
 Matches = dict[Key, Hashable]
@@ -47,6 +50,41 @@ def literal(pattern: str) -> str:
     return _SLOT.sub("", pattern)
 
 
+def fits(pattern: str, name: str) -> bool:
+    """Whether the name is the pattern with some text for each placeholder.
+
+    Each fixed piece is taken where it first occurs, in one pass. A regular expression would try every way to cut.
+    """
+    fixed = _SLOT.split(pattern)[::2]
+    if len(fixed) == 1:
+        return name == pattern
+    inside, at = _inside(fixed, name), 0
+    for piece in fixed[1:-1]:
+        if (found := inside.find(piece, at + 1)) < 0:
+            return False
+        at = found + len(piece)
+    return at < len(inside)
+
+
+def _inside(fixed: list[str], name: str) -> str:
+    """What a name has between the first and the last fixed text; empty if it does not fit them."""
+    if not (name.startswith(fixed[0]) and name.endswith(fixed[-1])):
+        return ""
+    inside = name[len(fixed[0]) : len(name) - len(fixed[-1])]
+    has_break_in_level = inside.count("\n") > "".join(fixed[1:-1]).count("\n")
+    return "" if has_break_in_level else inside
+
+
+def _cut_in_two(mark: str | None, is_early: bool, text: str) -> tuple[str, ...]:
+    """The text on each side of the first or the last mark, or `BOUNDARY` for None. Nothing if there is none."""
+    if mark is None:
+        places = [found.start() for found in re.finditer(BOUNDARY, text)] or [-1]
+        at = places[0 if is_early else -1]
+    else:
+        at = (text.find if is_early else text.rfind)(mark, 1, len(text) - 1)
+    return () if at < 0 else (text[:at], text[at + len(mark or "") :])
+
+
 def unpivot(
     wide: pd.DataFrame, specs: Mapping[Any, Any], names_to: str = "method", *, lone_levels: bool = False
 ) -> Unpivoted:
@@ -68,6 +106,11 @@ def unpivot(
     keys = [key for key in every if all(key[place] is not None for place in slots)]
     if not keys:
         raise SimdashError("Where both {method} and {estimand} are used, some pattern must have the two together.")
+    if len(keys) > max(len(wide.columns), _MOST_LEVELS_THAT_SHARE):
+        raise SimdashError(
+            f"{len(keys):,} methods or estimands are named for a table of {counted(len(wide.columns), 'column')}. "
+            "Give each a column of its own."
+        )
 
     used = {column for matches in found.values() for column in matches.values()}
     wide_row = np.repeat(np.arange(len(wide)), len(keys))
@@ -214,15 +257,15 @@ def _match(pattern: str, columns: list[str]) -> Matches:
     slots = pieces[1::2]
     if len(set(slots)) < len(slots):
         raise SimdashError(f"The pattern {pattern!r} has the same placeholder twice. Use each once.")
-    text = [re.escape(piece) for piece in pieces[::2]]
-    if len(slots) == 1:
-        forms = [f"(?P<{slots[0]}>.+)"]
-    else:
-        between = [text[1]] if text[1] else [BOUNDARY, ""]
-        forms = [f"(?P<{slots[0]}>.+{lazy}){cut}(?P<{slots[1]}>.+)" for cut in between for lazy in ("?", "")]
+    fixed = pieces[::2]
+    insides = {name: inside for name in columns if (inside := _inside(fixed, name))}
+    cutters: list[Callable[[str], tuple[str, ...]]] = [lambda inside: (inside,)]
+    if len(slots) > 1:
+        marks = [fixed[1]] if fixed[1] else [None, ""]
+        cutters = [partial(_cut_in_two, mark, is_early) for mark in marks for is_early in (True, False)]
     readings: list[Matches] = []
-    for form in forms:
-        fits = filter(None, (re.fullmatch(text[0] + form + text[-1], name) for name in columns))
-        readings.append({tuple(fit.groupdict().get(slot) for slot in SLOTS): fit.string for fit in fits})
+    for cut in cutters:
+        levels = {name: dict(zip(slots, cut(inside), strict=False)) for name, inside in insides.items()}
+        readings.append({tuple(map(own.get, SLOTS)): name for name, own in levels.items() if own})
     # MI_T_beta can be cut in two places. The right cut gives the fewest methods and estimands.
     return min(readings, key=lambda keys: (-len(keys), len({k[0] for k in keys}) * len({k[1] for k in keys})))

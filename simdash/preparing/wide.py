@@ -1,6 +1,5 @@
 """Wide results, with methods or estimands in the column names, to one row for each."""
 
-import re
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -77,4 +76,5 @@ def specs_of(patterns: dict[str, Any]) -> dict[str, Any]:
 
 def extra_name(pattern: str) -> str:
     """'seconds_{method}' -> 'seconds'."""
-    return re.sub(r"^[\W_]+|[\W_]+$", "", literal(pattern))
+    text = literal(pattern)
+    return text.strip("".join(sign for sign in set(text) if not sign.isalnum()))

@@ -1,6 +1,5 @@
 """Sets aside what was stated about columns and levels that the data now lack. It applies again if they come back."""
 
-import re
 from collections.abc import Collection, Container, Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,7 +11,7 @@ from simdash.common.levels import Factor, as_tuple
 from simdash.engine.summarised_results import SUMMARY_KEYWORDS
 from simdash.errors import SimdashError, unknown
 from simdash.preparing import wide
-from simdash.preparing.patterns import is_pattern
+from simdash.preparing.patterns import fits, is_pattern
 from simdash.roles import RESULT_ROLES, ROLES, SETTING_ROLES, UNUSED, WIDE_ROLES
 from simdash.roles.statements import Statements
 
@@ -80,8 +79,7 @@ class _Columns:
             return {level: kept for level, each in given.items() if (kept := self.fit(each))}
         if isinstance(given, list | tuple):
             return [each for each in given if self.fit(each) is not None]
-        regex = ".+".join(map(re.escape, re.split(r"\{method\}|\{estimand\}", str(given))))
-        if given in self.names or any(re.fullmatch(regex, str(name)) for name in self._own):
+        if given in self.names or any(fits(str(given), str(name)) for name in self._own):
             return given
         self._gone.append(f"the column {given!r}")
         return None

@@ -14,6 +14,7 @@ from simdash.common import progress
 from simdash.common.pandas_versions import snapshot
 from simdash.engine.dask_table import DaskTable, is_dask_frame, task
 from simdash.errors import SimdashError, SimdashWarning
+from simdash.preparing.formulas.made_text import one_allowance
 from simdash.preparing.steps.joining import Join
 from simdash.preparing.steps.splitting import Split
 from simdash.preparing.steps.step import Report, Tally
@@ -90,6 +91,7 @@ def prepare(
     )
 
 
+@one_allowance()
 def run_steps(
     loaded: Loaded, steps: Steps, other_table: Callable[[str], Loaded], with_previews: bool = True
 ) -> Prepared:

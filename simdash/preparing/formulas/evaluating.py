@@ -6,10 +6,10 @@ from collections.abc import Callable, Hashable
 import numpy as np
 import pandas as pd
 
-from simdash.common.pandas_versions import TEXT
 from simdash.errors import unknown
 from simdash.preparing.formulas import values
 from simdash.preparing.formulas.functions import ALIASES, FUNCTIONS
+from simdash.preparing.formulas.made_text import one_allowance, written_out
 from simdash.preparing.formulas.parsing import COMPARISONS, Term, constant_of, fault, parse
 from simdash.preparing.formulas.values import Unfit, Value, as_number, as_truth
 
@@ -46,7 +46,7 @@ class Formula:
 
     def _at(self, term: Term, convert: Callable[[Value], Value] = lambda value: value) -> Value:
         try:
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), one_allowance():
                 return convert(self._value(term))
         except Unfit as error:
             raise fault(self.text, term.at, str(error)) from None
@@ -56,7 +56,7 @@ class Formula:
         if term.kind == "constant":
             return term.value
         if term.kind == "list":
-            return [self._at(part) for part in term.parts]
+            return [self._at(part, values.as_entry) for part in term.parts]
         if term.kind == "call":
             return self._call(term)
         if term.kind == "operator":
@@ -107,7 +107,7 @@ class Formula:
     def _compare_text(self, sign: str, left: Value, right: Value) -> Value:
         level = next((each for each in (right, left) if isinstance(each, str)), None)
         if level is None or sign not in ("==", "!="):
-            left, right = (v if isinstance(v, str) else v.astype(TEXT).reset_index(drop=True) for v in (left, right))
+            left, right = (v if isinstance(v, str) else written_out(v) for v in (left, right))
         holds = np.asarray(_COMPARE[sign](left, right))
         if level is not None and sign in ("==", "!=") and not (holds if sign == "==" else ~holds).any():
             self.absent.add(level)

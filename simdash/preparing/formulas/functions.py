@@ -11,8 +11,8 @@ import pandas as pd
 from scipy import special
 
 from simdash.common.numeric import parse_numbers
-from simdash.common.pandas_versions import TEXT
 from simdash.preparing.formulas import values
+from simdash.preparing.formulas.made_text import pasted, written_out
 from simdash.preparing.formulas.values import Unfit, Value, as_number, as_text, as_truth
 
 _ANY = 100
@@ -52,7 +52,7 @@ def _if_else(rows: int, condition: Value, then: Value, otherwise: Value) -> Valu
     condition = as_truth(condition, rows)
     holds, unknown = condition.to_numpy(dtype=bool, na_value=False), condition.isna()
     if values.is_text(then) or values.is_text(otherwise):
-        first, second = (as_text(each, rows).astype(TEXT).reset_index(drop=True) for each in (then, otherwise))
+        first, second = (written_out(as_text(each, rows)) for each in (then, otherwise))
         return first.where(holds, second).mask(unknown)
     chosen = np.where(unknown, np.nan, np.where(holds, as_number(then), as_number(otherwise)))
     return as_truth(chosen, rows) if values.is_truth(then) and values.is_truth(otherwise) else chosen
@@ -95,7 +95,7 @@ def _number(_: int, value: Value) -> Value:
 
 
 def _paste(rows: int, *parts: Value) -> Value:
-    return reduce(pd.Series.add, (as_text(part, rows).astype(TEXT).reset_index(drop=True) for part in parts))
+    return pasted([as_text(part, rows) for part in parts])
 
 
 def _searching(method: str, **options: Any) -> Callable[..., Value]:

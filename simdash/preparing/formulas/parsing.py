@@ -8,6 +8,7 @@ from typing import Any
 from simdash.errors import SimdashError
 
 LONGEST, DEEPEST = 2_000, 50
+_MOST_TERMS = 2 * LONGEST
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
       | (?P<text>'[^']*'|"[^"]*"|[‘’][^‘’]*[‘’]|[“”][^“”]*[“”])
@@ -50,6 +51,8 @@ class Term:
     at: int
     parts: "tuple[Term, ...]" = ()
     depth: int = 1
+    #: How many terms are evaluated for it. The middle of 0 < p < 1 counts twice.
+    size: int = 1
 
     def walk(self) -> "Iterator[Term]":
         """This term and every term within it, from the outside in."""
@@ -133,7 +136,10 @@ class _Parser:
     def made(self, kind: str, value: Any, at: int, *parts: Term) -> Term:
         depth = 1 + max((part.depth for part in parts), default=0)
         self.check(depth, at)
-        return Term(kind, value, at, parts, depth)
+        size = 1 + sum(part.size for part in parts)
+        if size > _MOST_TERMS:
+            raise fault(self.formula, at, "Too many chained comparisons are within each other. Derive a part first.")
+        return Term(kind, value, at, parts, depth, size)
 
     def check(self, depth: int, at: int) -> None:
         if depth > DEEPEST:

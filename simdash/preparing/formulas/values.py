@@ -80,7 +80,8 @@ def as_text(value: Value, rows: int) -> pd.Series:
         return value
     if isinstance(value, list):
         raise Unfit("A list can only follow `in`, or name levels in `group`.")
-    codes, distinct = pd.factorize(value if np.ndim(value) else np.repeat(np.array([value]), rows))
+    codes, distinct = pd.factorize(value if np.ndim(value) else np.array([value]))
+    codes = codes if np.ndim(value) else codes.repeat(rows)
     return pd.Series(pd.Categorical.from_codes(codes, [word_for(each) for each in distinct.tolist()]))
 
 
@@ -107,11 +108,16 @@ def truth(holds: Any, rows: int, *inputs: Value) -> BooleanArray:
     return BooleanArray(np.asarray(holds) if np.ndim(holds) else np.full(rows, holds), missing)
 
 
+def as_entry(value: Value) -> Value:
+    """A single value, for a list. Anything else is refused before the next entry is computed."""
+    if isinstance(value, list) or np.ndim(value):
+        raise Unfit("A list holds numbers or text in quotes, and no columns.")
+    return value
+
+
 def is_among(value: Value, levels: Value, rows: int) -> np.ndarray:
     """Which rows equal one of `levels`: as text if both sides are text, and otherwise as numbers."""
-    levels = levels if isinstance(levels, list) else [levels]
-    if any(np.ndim(level) for level in levels):
-        raise Unfit("A list holds numbers or text in quotes, and no columns.")
+    levels = levels if isinstance(levels, list) else [as_entry(levels)]
     if is_text(value) and all(isinstance(level, str) for level in levels):
         return as_text(value, rows).isin(levels).to_numpy()
     return np.isin(np.broadcast_to(as_number(value), rows), list(map(as_number, levels)))

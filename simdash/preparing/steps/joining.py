@@ -8,15 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simdash import limits
 from simdash.column_names import SOURCE_FILE
 from simdash.common.codes import codes_of, crossed
 from simdash.common.numeric import parse_numbers
 from simdash.common.wording import counted, listed
 from simdash.errors import SimdashError
+from simdash.preparing.formulas.made_text import charge, sizes_of
 from simdash.preparing.formulas.values import word_for
 from simdash.preparing.steps.step import Report, Tally, examples
 
 _MOST_NAMED = 3
+_CELL_BYTES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +73,7 @@ class Join:
         tally: Tally = Counter(rows=len(table), unmatched=len(lost))
         for row in lost[np.unique(ours[lost], return_index=True)[1][:_MOST_NAMED]]:
             tally["example", _in_words(table[shared].iloc[[row]].astype(object).iloc[0])] = 1
+        _charge(other[new], rows, len(table.columns))
         table = table.copy(deep=False)
         for name in new:
             values = other[name].astype("boolean").array if other[name].dtype == bool else other[name].array
@@ -99,6 +103,15 @@ class Join:
         """A few rows of the matched columns, each with what was added to it."""
         shared, new = self.columns_for(before)
         return examples(before[shared], after[new])
+
+
+def _charge(added: pd.DataFrame, rows: np.ndarray, columns: int) -> None:
+    """A small table in a saved view is copied into every row of the data, so the copies are counted first."""
+    megabytes = len(rows) * (columns + len(added.columns)) * _CELL_BYTES / limits.MEGABYTE
+    limits.UNPACKED.check(megabytes, f"A joined table of {megabytes:,.0f} MB")
+    for _, column in added.items():
+        if isinstance(column.dtype, pd.StringDtype):  # other types share their text among the rows
+            charge(np.append(sizes_of(column), 0)[rows].sum())
 
 
 def _codes(theirs: pd.Series, ours: pd.Series) -> np.ndarray:

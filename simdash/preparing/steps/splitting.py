@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,6 @@ from simdash.preparing.formulas.values import word_for
 from simdash.preparing.steps.step import Report, Tally, examples
 
 _LONGEST, _MOST_SLOTS = 500, 30
-_NUMBER_START = re.compile(r"-?\.?\d")
 
 
 @dataclass(frozen=True)
@@ -138,6 +137,11 @@ def parts_of_labels(pattern: str, labels: Sequence[str]) -> list[tuple[str, ...]
     return found
 
 
+@lru_cache
+def _before_number(text: str) -> re.Pattern[str]:
+    return re.compile(rf"{re.escape(text)}(?=-?\.?\d)")
+
+
 def _matched(fixed: list[str], label: str) -> tuple[str, ...] | None:
     """Each part ends at the next fixed text, but rather where a number follows: ridge_new_n40 has n = 40."""
     if not (label.startswith(fixed[0]) and label.endswith(fixed[-1])):
@@ -150,9 +154,8 @@ def _matched(fixed: list[str], label: str) -> tuple[str, ...] | None:
             return (label[start:end],) if start < end else None
         size = len(fixed[slot])
         first = label.find(fixed[slot], start + 1, end)
-        at = first
-        while at >= 0 and not _NUMBER_START.match(label, at + size):
-            at = label.find(fixed[slot], at + 1, end)
+        numbered = _before_number(fixed[slot]).search(label, start + 1)
+        at = numbered.start() if numbered and numbered.end() <= end else -1
         for place in dict.fromkeys((at, first)):
             if place >= 0 and (others := rest(slot + 1, place + size)):
                 return (label[start:place], *others)
