@@ -269,6 +269,9 @@ class Summary:
                 By default CSV and Parquet files hold it, unless there is any `layout`.
             **layout: The keywords of `table`: `rows`, `columns`, `digits`, `decimals`, `mcse`, `percent`, `sort_by`,
                 `descending` and `cautions`. Also `label`, such as "tab:bias", for LaTeX and HTML to refer to.
+                `heading_rows=True` makes the outer factor of the rows a heading across the table; by default LaTeX and
+                Word do so if its labels take too much width. Their `fit` is "auto", which divides the columns only if
+                small type is not enough, "whole", which never does, or "landscape".
 
         Returns:
             The path written.

@@ -18,6 +18,8 @@ _FLAGS: Flags = {
     "descending": ({"action": argparse.BooleanOptionalAction}, "sort from the largest down"),
     "label": ({}, "the label of a LaTeX table, such as tab:bias"),
     "cautions": ({"metavar": "PLACE"}, "caption, or note for a note under the table"),
+    "heading_rows": ({"action": argparse.BooleanOptionalAction}, "the outer factor of the rows as headings across"),
+    "fit": ({"metavar": "HOW"}, "for LaTeX and Word: auto, whole (never divide the columns) or landscape"),
 }
 
 

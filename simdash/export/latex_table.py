@@ -1,12 +1,12 @@
 """A table as LaTeX that fits the page: in smaller type if that is enough, and else in blocks of columns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from simdash.common.wording import listed
 from simdash.export.latex_text import CODE_POINT, CYRILLIC_DECLARATION, CYRILLIC_FONT, as_printed, typeset
 from simdash.export.pivot import Pivot
-from simdash.export.table_layout import GAP, Fit, ems, line_count, spans, stubs
+from simdash.export.table_layout import GAP, TIGHT_GAP, Fit, ems, groups, line_count, spans, too_wide, unbroken
 from simdash.style.formula import PACKAGES
 from simdash.style.maths import Maths
 
@@ -17,27 +17,53 @@ class _Size:
 
     command: str
     ems: float
-    lines: int
+    lines: float
+    gap: float = GAP
+    #: How many times that room a table may take. LaTeX then scales it down as far as the actual page demands.
+    excess: float = 1
 
 
 _NORMAL, _SMALL = _Size("", 32.5, 36), _Size(r"\footnotesize", 38.5, 44)
-_MOST_ROWS_IN_FLOATS, _MOST_BLOCKS_IN_FLOATS = 42, 12
-_LINES_OF_RULES, _FEWEST_LINES = 2, 10
+_TIGHT = replace(_SMALL, gap=TIGHT_GAP)
+#: Type of about 6 points and about 3 on the narrow page of the article class.
+_SCALED, _WHOLE = replace(_TIGHT, excess=1.55), replace(_TIGHT, excess=3)
+#: What turning the page does to its width and its height.
+_TURNED = (1.4, 0.72)
+_MOST_ROWS_IN_A_FLOAT, _MOST_WAITING_FLOATS = 42, 12
+_LINES_OF_RULES, _SPACE_OF_HEADING = 2, 0.7
 #: A caption keeps the normal size of type.
 _CAPTION_LINE = 1.25
+_LEAST_SHARE_OF_PAGE = 0.25
 #: TeX puts more space around an operator than plain text has, and italics are wider.
-_WIDER_MATHS = 1.15
+_WIDER_MATHS, _WIDER_BOLD = 1.15, 1.15
+_PACKAGES = {r"\begin{longtable}": "longtable", r"\resizebox": "graphicx", r"\begin{landscape}": "pdflscape"} | PACKAGES
 
 
 def latex(table: Pivot, caption: str, maths: Maths) -> str:
     """Its first line names the packages that it needs."""
-    writer = _Writer(table, caption, maths, _NORMAL)
-    if len(writer.fit.blocks) > 1 or not (writer.is_long or len(writer.pages) == 1):
-        writer = _Writer(table, caption, maths, _SMALL)
-    source = "\n".join(writer.long_tables() if writer.is_long else writer.floats())
-    packages = ["booktabs", *["longtable"] * writer.is_long, *(own for use, own in PACKAGES.items() if use in source)]
+    writer = _fitted(_Writer(table, caption, maths, _NORMAL))
+    lines = writer.long_tables() if writer.is_long else writer.floats()
+    source = "\n".join([r"\begin{landscape}", *lines, r"\end{landscape}"] if table.view.fit == "landscape" else lines)
+    packages = ["booktabs", *(own for use, own in _PACKAGES.items() if use in source)]
     fonts = [CYRILLIC_DECLARATION] if CYRILLIC_FONT in source else []
     return "\n".join([rf"% Needs \usepackage{{{','.join(packages)}}}", *fonts, source, ""])
+
+
+def _fitted(plain: "_Writer") -> "_Writer":
+    """The mildest remedy that keeps all columns side by side, and on one page if the rows are few enough."""
+    usual = replace(plain, is_headed=plain.fit.wants_headings)
+    is_whole = plain.table.view.fit == "whole"
+    # A longtable cannot repeat a heading row on the page where its group goes on.
+    loses_headings = bool(usual.fit.headings) and unbroken(plain.table) != groups(plain.table)
+    for size in [_NORMAL, _SMALL, _TIGHT, _SCALED, *[_WHOLE] * is_whole]:
+        writer = replace(usual, size=size)
+        is_cramped = len(writer.fit.blocks) > 1 or (size is _NORMAL and writer.fit.wraps)
+        may_be_long = writer.has_many_rows and not loses_headings
+        if not is_cramped and (may_be_long or not writer.is_long):
+            return writer
+    if is_whole:
+        raise too_wide(plain.table)
+    return replace(plain if loses_headings and not plain.table.view.heading_rows else usual, size=_SMALL)
 
 
 def font_warnings(source: bytes) -> list[str]:
@@ -53,66 +79,108 @@ class _Writer:
     caption: str
     maths: Maths
     size: _Size
+    is_headed: bool = False
+
+    @property
+    def page(self) -> tuple[float, float]:
+        """The width and the height of the page, as multiples of those of an upright one."""
+        return _TURNED if self.table.view.fit == "landscape" else (1, 1)
 
     @cached_property
     def fit(self) -> Fit:
-        return Fit(self.table, self.size.ems, self._width)
+        room = self.size.ems * self.size.excess * self.page[0]
+        return Fit(self.table, room, self._width, self.size.gap, self.is_headed)
 
     @property
-    def is_long(self) -> bool:
-        return len(self.table.entries) > _MOST_ROWS_IN_FLOATS or len(self.fit.blocks) > _MOST_BLOCKS_IN_FLOATS
+    def is_scaled(self) -> bool:
+        return self.size.excess > 1
+
+    @property
+    def has_many_rows(self) -> bool:
+        return len(self.table.entries) > _MOST_ROWS_IN_A_FLOAT * self.page[1]
 
     @cached_property
-    def pages(self) -> list[list[tuple[range, range]]]:
-        """For each float, the columns and the rows of its blocks. A block is cut only if no page can hold it."""
-        caption = _CAPTION_LINE * (1 + line_count(self._width(self.caption), _NORMAL.ems))
-        room = self.size.lines - caption - line_count(self._width(self.table.footnote), _SMALL.ems)
-        heights = [self._height(own, self.fit.stubs) for own in stubs(self.table, repeat=True)]
-        names = self._height([each.shown_name for each in self.table.rows], self.fit.stubs)
-        pages: list[list[tuple[range, range]]] = []
-        left = 0.0
-        for columns in self.fit.blocks:
-            lines = spans(self.table, columns)
-            head = sum(self._height([s.text for s in own], [self.fit.across(s.columns) for s in own]) for own in lines)
-            head += names - 1 + _LINES_OF_RULES
-            for rows in _runs(heights, max(room - head, _FEWEST_LINES)):
-                height = head + sum(heights[row] for row in rows)
-                if height > left:
-                    pages.append([])
-                    left = room
-                pages[-1].append((columns, rows))
-                left -= height
+    def is_long(self) -> bool:
+        """Whether it is a longtable, which fills its pages but cannot be scaled."""
+        return not self.is_scaled and (self.has_many_rows or self._total_height > self._room)
+
+    @cached_property
+    def _room(self) -> float:
+        """The lines that the caption and the note leave on a page."""
+        (across, down), note = self.page, self.table.footnote
+        caption = _CAPTION_LINE * (1 + line_count(self._width(self.caption), _NORMAL.ems * across))
+        lines = self.size.lines * down
+        return max(lines - caption - line_count(self._width(note), _SMALL.ems * across), _LEAST_SHARE_OF_PAGE * lines)
+
+    @property
+    def _total_height(self) -> float:
+        body = self._body_height(range(len(self.table.entries)))
+        return sum(self._head_height(columns) + body for columns in self.fit.blocks)
+
+    def _pages(self) -> list[range]:
+        """The rows of each float. Only a scaled table has several, and they end between groups."""
+        if not self.is_scaled or self._total_height <= self._room * _SCALED.excess:
+            return [range(len(self.table.entries))]
+        (columns,) = self.fit.blocks
+        shrinkage = max(self.fit.width(columns) / (self.size.ems * self.page[0]), 1)
+        room = self._room * shrinkage - self._head_height(columns)
+        pages: list[range] = []
+        for run in unbroken(self.table):
+            if pages and self._body_height(joined := range(pages[-1].start, run.stop)) <= room:
+                pages[-1] = joined
+            else:
+                pages.append(run)
         return pages
 
     def floats(self) -> list[str]:
-        # Blocks line up with each other, and with a note, if all are as wide as the text.
-        is_stretched = len(self.fit.blocks) > 1 or bool(self.table.footnote)
-        kind, start = ("tabular*", r"{\linewidth}{@{\extracolsep{\fill}}") if is_stretched else ("tabular", "{")
-        lines = []
-        for page in self.pages:
-            lines += [r"\begin{table}", r"\centering", self._title() if page is self.pages[0] else _CONTINUED + r"\par"]
+        lines, pages = [], self._pages()
+        for number, rows in enumerate(pages, 1):
+            lines += [r"\begin{table}", r"\centering", _CONTINUED + r"\par" if rows.start else self._title()]
             lines.append(self._type())
-            for columns, rows in page:
-                lines += [r"\par\medskip", rf"\begin{{{kind}}}{start}{self._alignment(columns)}}}"]
-                lines += [*self._head(columns), *self._body(columns, rows), r"\bottomrule", rf"\end{{{kind}}}"]
-            lines += [*(self._note() if page is self.pages[-1] else []), r"\end{table}"]
+            for columns in self.fit.blocks:
+                lines += [r"\par\medskip", *self._tabular(columns, rows)]
+            lines += [*(self._note() if rows is pages[-1] else []), r"\end{table}"]
+            lines += [] if number % _MOST_WAITING_FLOATS else [r"\clearpage"]
         return lines
 
+    def _tabular(self, columns: range, rows: range) -> list[str]:
+        # Blocks line up with each other, and with a note, if all are as wide as the text.
+        is_stretched = not self.is_scaled and (len(self.fit.blocks) > 1 or bool(self.table.footnote))
+        kind, start = ("tabular*", r"{\linewidth}{" + _STRETCH) if is_stretched else ("tabular", "{")
+        lines = [rf"\begin{{{kind}}}{start}{self._alignment(columns)}}}", *self._head(columns)]
+        lines += [*self._body(columns, rows), r"\bottomrule", rf"\end{{{kind}}}"]
+        if not self.is_scaled:
+            return lines
+        height = rf"{self._room / (self.size.lines * self.page[1]):.2f}\textheight"
+        return [
+            rf"\resizebox*{{!}}{{\ifdim\totalheight>{height} {height}\else\totalheight\fi}}{{%",
+            r"\resizebox{\ifdim\width>\linewidth \linewidth\else\width\fi}{!}{%",
+            *lines[:-1],
+            lines[-1] + "}}",
+        ]
+
     def long_tables(self) -> list[str]:
-        lines = [r"\begingroup", self._type()]
+        lines, runs = [r"\begingroup", self._type()], unbroken(self.table)
+        is_stretched = len(self.fit.blocks) > 1
+        lines += [r"\setlength{\LTleft}{0pt}\setlength{\LTright}{0pt}"] * is_stretched
         for columns in self.fit.blocks:
             head, is_first = self._head(columns), not columns.start
             continued = rf"\caption*{{{_CONTINUED}}} \\"
             # Each longtable takes a number, but the blocks are one table.
             lines += [] if is_first else [r"\addtocounter{table}{-1}"]
-            lines += [rf"\begin{{longtable}}{{{self._alignment(columns)}}}"]
+            lines += [rf"\begin{{longtable}}{{{_STRETCH * is_stretched}{self._alignment(columns)}}}"]
             lines += [self._title() + r" \\" if is_first else continued, *head, r"\endfirsthead"]
             lines += [continued, *head, r"\endhead", r"\bottomrule", r"\endfoot"]
-            lines += [*self._body(columns, range(len(self.table.entries))), r"\end{longtable}"]
+            for rows in runs:
+                *kept, last = self._body(columns, rows)
+                # The star forbids the page to end after a row.
+                may_be_kept = self._body_height(rows) <= self.size.lines * self.page[1] / 2
+                lines += [*(line + "*" * may_be_kept for line in kept), last]
+            lines.append(r"\end{longtable}")
         return [*lines, *self._note(), r"\endgroup"]
 
     def _type(self) -> str:
-        return rf"{self.size.command}\setlength{{\tabcolsep}}{{{GAP / 2}em}}"
+        return rf"{self.size.command}\setlength{{\tabcolsep}}{{{self.size.gap / 2}em}}"
 
     def _title(self) -> str:
         label = rf"\label{{{self.table.view.label}}}" if self.table.view.label else ""
@@ -123,14 +191,17 @@ class _Writer:
         return [rf"\par\smallskip{{\footnotesize\raggedright {note}\par}}"] if note else []
 
     def _alignment(self, columns: range) -> str:
-        return "l" * len(self.table.rows) + "r" * len(columns)
+        return "l" * len(self.fit.factors) + "r" * len(columns)
 
     def _head(self, columns: range) -> list[str]:
         head, lines = [r"\toprule"], spans(self.table, columns)
-        offset = len(self.table.rows) + 1 - columns.start
+        offset = len(self.fit.factors) + 1 - columns.start
         for line in lines:
             is_last = line is lines[-1]
-            cells = self._stubs([each.shown_name if is_last else "" for each in self.table.rows], "b")
+            cells = [
+                self._cell(each.shown_name if is_last else "", room, "b", r"\raggedright")
+                for each, room in zip(self.fit.factors, self.fit.stubs, strict=True)
+            ]
             for span in line:
                 text = self._cell(span.text, self.fit.across(span.columns), "b", r"\centering")
                 cells.append(rf"\multicolumn{{{len(span.columns)}}}{{c}}{{{text}}}")
@@ -139,16 +210,49 @@ class _Writer:
         return head
 
     def _body(self, columns: range, rows: range) -> list[str]:
-        return [
-            " & ".join([*self._stubs(own, "t"), *(self.table.texts[row, at].translate(_SIGNS) for at in columns)])
-            + r" \\"
-            for row, own in zip(rows, stubs(self.table, rows, repeat=self.is_long), strict=True)
-        ]
+        lines = []
+        for row, (cells, _) in zip(rows, self._stubs(rows), strict=True):
+            if row in self.fit.headings:
+                lines.append(self._heading_row(self.fit.headings[row], columns))
+            elif self.fit.headings and not lines and not self.is_long:
+                start = max(each for each in self.fit.headings if each < row)
+                lines.append(self._heading_row(f"{self.fit.headings[start]} (continued)", columns))
+            lines.append(
+                " & ".join([*cells, *(self.table.texts[row, at].translate(_SIGNS) for at in columns)]) + r" \\"
+            )
+        return lines
 
-    def _stubs(self, texts: list[str], anchor: str) -> list[str]:
-        return [
-            self._cell(text, room, anchor, r"\raggedright") for text, room in zip(texts, self.fit.stubs, strict=True)
-        ]
+    def _heading_row(self, text: str, columns: range) -> str:
+        cell = self._cell(text, self.fit.width(columns) / _WIDER_BOLD, "t", r"\centering")
+        count = len(self.fit.factors) + len(columns)
+        return rf"\addlinespace\multicolumn{{{count}}}{{c}}{{\bfseries\boldmath {cell}}} \\"
+
+    def _stubs(self, rows: range) -> list[tuple[list[str], int]]:
+        """For each of these rows, the cells of its labels and the lines that it takes."""
+        is_plain_list = self.has_many_rows and self.size is _NORMAL and not self.fit.headings
+        labels, made = self.fit.labels(rows, repeat=is_plain_list), []
+        for row, own in enumerate(labels):
+            cells, height = [], 1
+            for at, (text, room) in enumerate(zip(own, self.fit.stubs, strict=True)):
+                cell, count = self._cell(text, room, "t", r"\raggedright"), line_count(self._width(text), room)
+                # A label of several lines hangs beside the next rows if they have none, and so opens no gap.
+                below = [each[at] for each in labels[row + 1 : row + count]]
+                hangs = count > 1 and below == [""] * (count - 1)
+                cells.append(rf"\smash{{{cell}}}" if hangs else cell)
+                height = max(height, 1 if hangs else count)
+            made.append((cells, height))
+        return made
+
+    def _head_height(self, columns: range) -> float:
+        lines = spans(self.table, columns)
+        head = sum(self._height([s.text for s in own], [self.fit.across(s.columns) for s in own]) for own in lines)
+        return head + self._height([each.shown_name for each in self.fit.factors], self.fit.stubs) - 1 + _LINES_OF_RULES
+
+    def _body_height(self, rows: range) -> float:
+        room = min(map(self.fit.width, self.fit.blocks)) / _WIDER_BOLD
+        headings = (self.fit.headings[row] for row in rows if row in self.fit.headings)
+        spanning = sum(line_count(self._width(text), room) + _SPACE_OF_HEADING for text in headings)
+        return spanning + sum(height for _, height in self._stubs(rows))
 
     def _cell(self, text: str, room: float, anchor: str, alignment: str) -> str:
         if self._width(text) <= room:
@@ -170,14 +274,4 @@ class _Writer:
 
 _CONTINUED = r"\tablename~\thetable{} (continued)"
 _SIGNS = str.maketrans({"-": "$-$", "<": "$<$"})
-
-
-def _runs(heights: list[int], room: float) -> list[range]:
-    """Consecutive rows, as many at a time as there is room for."""
-    starts, used = [0], 0
-    for row, height in enumerate(heights):
-        if used and used + height > room:
-            starts.append(row)
-            used = 0
-        used += height
-    return list(map(range, starts, [*starts[1:], len(heights)]))
+_STRETCH = r"@{\extracolsep{\fill}}"

@@ -4,7 +4,7 @@ import html
 import re
 
 from simdash.export.pivot import Pivot
-from simdash.export.table_layout import spans, stubs
+from simdash.export.table_layout import heading_rows, spans, stubs
 from simdash.style.maths import Maths
 
 
@@ -28,18 +28,23 @@ def html_table(table: Pivot, caption: str, maths: Maths | None = None) -> str:
     head, escape = spans(table), (maths or table.maths).as_html
     anchor = f' id="{table.view.label}"' if table.view.label else ""
     lines = [f'<table class="simdash"{anchor}>', f"<caption>{escape(caption)}</caption>", "<thead>"]
+    headings = heading_rows(table, table.view.heading_rows)
+    factors = table.rows[bool(headings) :]
+    width = len(factors) + table.texts.shape[1]
     for line in head:
-        names = [f'<th rowspan="{len(head)}" scope="col">{escape(each.shown_name)}</th>' for each in table.rows]
+        names = [f'<th rowspan="{len(head)}" scope="col">{escape(each.shown_name)}</th>' for each in factors]
         cells = [f'<th colspan="{len(span.columns)}" scope="col">{escape(span.text)}</th>' for span in line]
         lines.append("".join(["<tr>", *(names if line is head[0] else []), *cells, "</tr>"]))
     lines.append("</thead><tbody>")
-    for labels, texts in zip(stubs(table, repeat=True), table.texts, strict=True):
-        cells = [f'<th scope="row">{escape(label)}</th>' for label in labels]
+    for row, (labels, texts) in enumerate(zip(stubs(table, repeat=True), table.texts, strict=True)):
+        if row in headings:
+            lines += ["</tbody><tbody>"] if row else []
+            lines.append(f'<tr><th colspan="{width}" scope="rowgroup">{escape(headings[row])}</th></tr>')
+        cells = [f'<th scope="row">{escape(label)}</th>' for label in labels[bool(headings) :]]
         cells += [f"<td>{html.escape(text)}</td>" for text in texts]
         lines.append(f"<tr>{''.join(cells)}</tr>")
     lines.append("</tbody>")
     if table.footnote:
-        width = len(table.rows) + table.texts.shape[1]
         lines.append(f'<tfoot><tr><td colspan="{width}">{escape(table.footnote)}</td></tr></tfoot>')
     return "\n".join([*lines, "</table>"]) + "\n"
 
@@ -51,6 +56,7 @@ table.simdash :is(td, th) { padding: 0.2em 0.7em; text-align: right; white-space
 table.simdash thead th { text-align: center; vertical-align: bottom; border-bottom: 1px solid }
 table.simdash :is(tbody th, tfoot td, th[rowspan]) { text-align: left; white-space: normal }
 table.simdash tbody th { font-weight: normal }
+table.simdash tbody th[colspan] { font-weight: bold; text-align: center; padding-top: 0.6em }
 """
 
 

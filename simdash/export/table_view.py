@@ -12,6 +12,7 @@ from simdash.style.style import normal_decimals
 
 MCSE_FORMS = ("brackets", "interval", "column", "footnote")
 CAUTION_PLACES = ("caption", "note")
+FITS = ("auto", "whole", "landscape")
 _LABEL = re.compile(r"[A-Za-z0-9:._/+-]{1,100}")
 
 
@@ -34,6 +35,10 @@ class TableView:
     descending: bool = False
     label: str | None = None
     cautions: str = "caption"
+    #: Whether the outer factor of the rows spans the table above each group. None does so if its labels need the room.
+    heading_rows: bool | None = None
+    #: How LaTeX and Word meet the width of the page: one of `FITS`.
+    fit: str = "auto"
 
     @classmethod
     def of(cls, /, **given: Any) -> "TableView":
@@ -43,6 +48,11 @@ class TableView:
             if name not in names:
                 raise unknown("table option", name, names)
         return cls(**{name: _normal_form(name, value) for name, value in given.items() if value is not None})
+
+    @property
+    def needs_file(self) -> bool:
+        """Whether it has an option that a file can show and a DataFrame cannot."""
+        return self.label is not None or self.heading_rows is not None or self.fit != "auto"
 
     def keywords(self) -> dict[str, Any]:
         """The shortest keyword arguments that give this layout."""
@@ -71,6 +81,8 @@ def _normal_form(name: str, value: Any) -> Any:
         return value
     if name == "cautions":
         return checked_choice("place for the cautions", value, CAUTION_PLACES)
+    if name == "fit":
+        return checked_choice("fit to the page", value, FITS)
     if name == "digits":
         return min(checked_count(name, value, 1), 15)
     return checked_choice("form of the MCSE", value, MCSE_FORMS) if name == "mcse" else checked_flag(name, value)

@@ -73,7 +73,7 @@ def _shortest(results: Results, view: View) -> View:
 
 
 def table_code(state: State) -> str:
-    """A script that ends in the call of `table`, `tidy` or, with a label, `export` for the table in sight."""
+    """A script that ends in the call of `table`, `tidy` or, with a file's options, `export` for the table in sight."""
     assert state.results is not None and state.view is not None
     table, shown = state.choices.table, View(criteria=state.view.criteria, where=state.view.where).keywords()
     chosen = shown.pop("criteria")
@@ -86,7 +86,7 @@ def table_code(state: State) -> str:
     averaged, start = pivot(state.results, state.view.criteria, table, state.view.where).averaged, "summary"
     if averaged and not set(averaged) & dict(state.view.where).keys():
         start = f"summary.aggregate(over={_literal(averaged)})"
-    method, arguments = ("export", ['"table.tex"', *criteria]) if table.label else ("table", criteria)
+    method, arguments = ("export", ['"table.tex"', *criteria]) if table.needs_file else ("table", criteria)
     return f"{summary_code(state)}\n{_call(f'{start}.{method}', arguments, keywords)}"
 
 

@@ -91,10 +91,12 @@ def test_latex(summary, tmp_path):
     ):
         assert part in source
     assert source.isascii()
-    assert source.count(r"\cmidrule(lr){3-6}") == 2  # too wide for a page, so each criterion has a block
+    assert source.count(r"\cmidrule(lr){3-6} \cmidrule(lr){7-10}") == 1
+    wide = summary.export(tmp_path / "t.tex", ["bias", "rmse"], decimals=3).read_text(encoding="utf-8")
+    assert wide.count(r"\cmidrule(lr){3-6}") == 2  # too wide for a page, so each criterion has a block
     narrow = summary.export(tmp_path / "t.tex", ["bias", "rmse"], mcse="footnote", where={"method": ODD[:2]})
     assert r"\cmidrule(lr){3-4} \cmidrule(lr){5-6}" in narrow.read_text(encoding="utf-8")
-    assert {len(re.findall(r"(?<!\\)&", line)) for line in source.split(r"\midrule")[1].splitlines()[1:5]} == {5}
+    assert {len(re.findall(r"(?<!\\)&", line)) for line in source.split(r"\midrule")[1].splitlines()[1:5]} == {9}
     assert latex_text(r"\input{λ}--Σ") == r"\textbackslash{}input\{$\lambda$\}-{}-$\Sigma$"
 
 

@@ -8,6 +8,7 @@ import pytest
 
 import simdash
 from simdash.style import symbols
+from tests.export.paper_study import LAYOUT, paper_study
 from tests.studies import ROLES, study
 
 THREE = ["bias", "coverage", "rmse"]
@@ -79,3 +80,45 @@ def test_a_table_fits_the_page_and_loses_nothing(compiled, tmp_path, count, layo
     assert re.findall(r"\\newlabel\{tab:a_1\}\{\{(\d)", compiled(points)) == ["1"]
     printed = re.findall(r"(?<=& )-?\d+\.\d+[^&\\]*(?= [&\\])", source.replace("$-$", "-"))
     assert sorted(printed) == sorted(summary.table(THREE, **layout).to_numpy().ravel())
+
+
+def numbers_in(source):
+    return re.findall(r"(?<=& )-?\d+\.\d+", source.replace("$-$", "-"))
+
+
+@pytest.mark.parametrize("points", [10, 12])
+def test_a_papers_table_is_one_table_on_one_page(compiled, tmp_path, points):
+    summary = paper_study()
+    source = summary.export(tmp_path / "table.tex", **LAYOUT).read_text()
+    assert r"\@abspage@last{1}" in compiled(points)
+    assert source.count(r"\toprule") == 1 and source.count(r"\multicolumn{14}") == 3
+    assert numbers_in(source) == list(summary.table(**LAYOUT).to_numpy().ravel())
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"fit": "landscape"}, {"fit": "whole", "mcse": "brackets"}, {"criteria": "bias", "heading_rows": True}],
+    ids=["auto", "landscape", "whole", "narrow"],
+)
+def test_pages_keep_all_columns_and_end_between_groups(compiled, tmp_path, options):
+    summary = paper_study(sizes=14)
+    source = summary.export(tmp_path / "table.tex", **LAYOUT | options).read_text()
+    compiled(12)
+    bodies = [page.splitlines() for page in source.split("\\midrule\n")[1:]]
+    assert len(bodies) > 1 and all(r"\bfseries" in body[0] and " & 100 & " in body[1] for body in bodies)
+    layout = {name: value for name, value in (LAYOUT | options).items() if name not in ("fit", "heading_rows")}
+    assert numbers_in(source) == [text.split()[0] for text in summary.table(**layout).to_numpy().ravel()]
+
+
+def test_blocks_that_take_several_pages_end_them_between_groups(compiled, tmp_path):
+    source = paper_study().export(tmp_path / "table.tex", **LAYOUT | {"mcse": "brackets"}).read_text()
+    compiled()
+    may_end_page = [line for line in source.splitlines() if numbers_in(line) and not line.endswith("*")]
+    assert may_end_page and all(" & 400 & " in line for line in may_end_page)
+
+
+def test_a_wrapped_label_opens_no_gap(compiled, tmp_path):
+    layout = LAYOUT | {"criteria": "bias", "heading_rows": False}
+    source = paper_study().export(tmp_path / "table.tex", **layout).read_text()
+    compiled()
+    assert source.count(r"\smash{\parbox") == source.count(r"\parbox") > 0 and r"\bfseries" not in source

@@ -13,7 +13,9 @@ import simdash
 from simdash.cli import main
 from simdash.common.rounding import decimals_for, fixed_mcse_text, fixed_text, with_mcse
 from simdash.export.table_files import TABLE_FORMATS
+from simdash.workflow.generated_code import table_code
 from tests.dashboard.user import User
+from tests.export.paper_study import LAYOUT, paper_study
 from tests.studies import ROLES, one, study
 
 PLAIN = simdash.summarize(study(), **ROLES)
@@ -89,6 +91,9 @@ def test_the_same_table_gives_the_same_bytes(tmp_path):
         ({"decimals": -1}, "whole number"),
         ({"decimals": {"bais": 2}}, "bais"),
         ({"sort_by": "Z"}, "to sort by"),
+        ({"fit": "tiny"}, "fit to the page"),
+        ({"heading_rows": "n"}, "heading_rows"),
+        ({"fit": "whole", "columns": ["n", "shape", "method"], "mcse": "interval", "decimals": 6}, "side by side"),
         ({"cautions": "none"}, "place for the cautions"),
     ],
 )
@@ -119,7 +124,58 @@ def test_a_click_on_a_heading_reaches_the_download_and_the_view():
 def test_the_command_line_has_the_same_options(tmp_path):
     study().drop(columns="theta").to_csv(data := tmp_path / "study.csv", index=False)
     flags = "--criteria mean --decimals mean=4 --sort-by B --descending --label tab:a --cautions note --caption Mine"
+    flags += " --heading-rows --fit landscape"
     assert main(["summarize", str(data), "-o", str(tmp_path / "a.tex"), *flags.split()]) == 0
     options = {"decimals": {"mean": 4}, "sort_by": "B", "descending": True, "label": "tab:a", "cautions": "note"}
+    options |= {"heading_rows": True, "fit": "landscape"}
     expected = simdash.load(data).export(tmp_path / "b.tex", "mean", caption="Mine", **options)
     assert (tmp_path / "a.tex").read_bytes() == expected.read_bytes()
+
+
+@pytest.mark.parametrize("fit", ["auto", "whole", "landscape"])
+def test_a_papers_table_is_one_word_table_within_the_margins(tmp_path, fit):
+    document = docx.Document(paper_study().export(tmp_path / "t.docx", fit=fit, heading_rows=True, **LAYOUT))
+    (table,), page = document.tables, document.sections[0]
+    assert (table.cell(15, 0).text, table.cell(15, 0).grid_span) == ("Intercept", 14)
+    assert sum(column.width for column in table.columns) <= page.page_width - page.left_margin - page.right_margin
+    assert (page.page_width > page.page_height) == (fit == "landscape")
+    may_end_page = [not row.cells[0].paragraphs[0].paragraph_format.keep_with_next for row in table.rows[2:]]
+    assert np.flatnonzero(may_end_page).tolist() == [12, 25, 38]
+
+
+def test_html_has_heading_rows_only_if_asked(tmp_path):
+    page = PLAIN.export(tmp_path / "t.html", "bias", heading_rows=True).read_text()
+    assert '<th colspan="4" scope="rowgroup">n = 20</th>' in page and page.count("<tbody>") == 2
+    assert "rowgroup" not in PLAIN.export(tmp_path / "t.html", "bias").read_text()
+    assert "rowgroup" not in PLAIN.aggregate(over="n").export(tmp_path / "t.html", heading_rows=True).read_text()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"fit": "landscape"},
+        {"heading_rows": True},
+        {"label": "tab:a", "cautions": "note", "decimals": 2, "sort_by": "n"},
+    ],
+)
+def test_the_code_of_a_saved_view_writes_the_same_table(tmp_path, monkeypatch, options):
+    monkeypatch.chdir(tmp_path)
+    study().drop(columns="theta").to_csv("study.csv", index=False)
+    saved = simdash.explore("study.csv").settings | {"version": 4, "table": options}
+    user = User(simdash.explore("study.csv", settings=saved))
+    user.tab("Table")
+    assert user.dashboard.settings["table"] == options
+    exec(table_code(user.state), {})
+    assert (tmp_path / "table.tex").read_bytes() == user.download("Download LaTeX")
+
+
+def test_the_page_sets_the_heading_rows_and_the_fit():
+    user = User(simdash.explore(study(), **ROLES))
+    user.tab("Table")
+    user.press("More options")
+    user.set("Heading rows", "Always")
+    user.set("Fit to the page", "Landscape")
+    assert user.dashboard.settings["table"] == {"heading_rows": True, "fit": "landscape"}
+    assert rb"\begin{landscape}" in (source := user.download("Download LaTeX")) and rb"\bfseries" in source
+    user.set("Heading rows", "If labels are long")
+    assert user.dashboard.settings["table"] == {"fit": "landscape"}

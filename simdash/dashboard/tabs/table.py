@@ -35,6 +35,8 @@ _DIGITS: dict[str, tuple[Any, Any]] = {"Automatic": (None, ())}
 _DIGITS |= {f"{count} of the MCSE": (count, ()) for count in (1, 2, 3)}
 _DIGITS |= {counted(count, "decimal"): (None, ((None, count),)) for count in range(7)}
 _CAUTIONS = {"In the caption": "caption", "In a note": "note"}
+_HEADING_ROWS = {"If labels are long": None, "Always": True, "Never": False}
+_FITS = {"Automatic": "auto", "Never divide": "whole", "Landscape": "landscape"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,9 @@ class TableTab(Tab):
         self.digits = Pick("Digits", lambda both: self._change(digits=both[0], decimals=both[1]))
         self.cautions = Pick("Cautions", partial(self._set, "cautions"))
         self.label = Entry("LaTeX label", self._label, placeholder="tab:results")
-        self.paper = flow([self.cautions, self.label], visible=False)
+        self.heading_rows = Pick("Heading rows", partial(self._set, "heading_rows"))
+        self.fit = Pick("Fit to the page", partial(self._set, "fit"))
+        self.paper = flow([self.cautions, self.label, self.heading_rows, self.fit], visible=False)
         self.more = link_button("More options", lambda: setattr(self.paper, "visible", not self.paper.visible))
         self.unsort = link_button("Undo the sorting", partial(self._change, sort_by=None, descending=False))
         self.note = Text()
@@ -110,6 +114,8 @@ class TableTab(Tab):
         self.digits.show(_DIGITS if digits in _DIGITS.values() else _DIGITS | {"As saved": digits}, digits)
         self.cautions.show(_CAUTIONS, table.cautions, visible=not table.tidy)
         self.label.show(table.label, visible=not table.tidy)
+        self.heading_rows.show(_HEADING_ROWS, table.heading_rows, visible=not table.tidy)
+        self.fit.show(_FITS, table.fit, visible=not table.tidy)
         self.more.visible, self.unsort.visible = not table.tidy, table.sort_by is not None
         self.every.show(table.every_criterion)
         cells = state.results.cells
