@@ -15,7 +15,7 @@ from simdash.dashboard.column_map.panel import ColumnMap
 from simdash.dashboard.connection import ConnectionWatch
 from simdash.dashboard.controls.sidebar import Sidebar
 from simdash.dashboard.drill_down_panel import DrillDownPanel
-from simdash.dashboard.fields import WRAPPING, Pick, Text, after_loading, button, flow, labelled, place
+from simdash.dashboard.fields import WRAPPING, Text, after_loading, button, flow, place
 from simdash.dashboard.gestures import Gestures
 from simdash.dashboard.open_questions import OpenQuestions, has_questions
 from simdash.dashboard.page_layout import BAR_PIXELS, SHARE_OF_WINDOW, laid_out
@@ -23,6 +23,7 @@ from simdash.dashboard.panel_versions import held
 from simdash.dashboard.plot_size import PlotSize
 from simdash.dashboard.python_values import plot_of, rows_picked, settings_of
 from simdash.dashboard.session import Session
+from simdash.dashboard.tabs.bar import TabBar
 from simdash.dashboard.tabs.contents import TABS, filled
 from simdash.dashboard.tabs.tab import Tab
 from simdash.dashboard.true_values import TruthPrompt
@@ -46,12 +47,6 @@ _BUSY_CSS = """
 :host { position: absolute !important; z-index: 20; top: 96px; left: 50%; translate: -50%;
         width: max-content !important; max-width: 90%; padding: 2px 10px; background: white; border-radius: 6px;
         box-shadow: 0 2px 10px #0004 }
-"""
-_TAB_CSS = """
-.bk-btn { background: none !important; box-shadow: none !important; font-size: 14px; color: #222 !important;
-          border: 0 !important; border-bottom: 3px solid transparent !important; border-radius: 0 !important }
-.bk-btn-group { flex-wrap: wrap !important }
-.bk-btn.bk-active { border-color: #0072b2 !important; font-weight: 600 }
 """
 
 
@@ -157,14 +152,7 @@ class Dashboard(pn.viewable.Viewer):
             [self._task, self._bar, button("Cancel", session.cancel)], visible=False, css_classes=["busy"]
         )
         self._busy.stylesheets = [*self._busy.stylesheets, _BUSY_CSS]
-        self._tab = Pick(
-            "",
-            self._choose_tab,
-            pn.widgets.RadioButtonGroup,
-            margin=(0, 4, 4, 0),
-            styles={"max-width": "100%"},
-            stylesheets=[_TAB_CSS],
-        )
+        self._tab = TabBar(self._choose_tab)
         self._body = pn.Column(styles=_BODY)
         self._split = pn.Row(self._body, stylesheets=[WRAPPING])
         plot_size = PlotSize(
@@ -173,7 +161,7 @@ class Dashboard(pn.viewable.Viewer):
         plot_size.param.watch(lambda *_: self._fit(plot_size), ["room", "is_narrow"])
         main = pn.Column(
             *(after_loading(self._undo), self._title.widget, *self._map.widgets, self._asking),
-            *(self._tab.widget, self._busy),
+            *(*self._tab.widgets, self._busy),
             *(self._error.widget, self._warnings.widget, self._truth.widget, self._code.widget, plot_size, self._split),
         )
         if self._connection is not None:
@@ -214,11 +202,7 @@ class Dashboard(pn.viewable.Viewer):
             self._title.show(session.awaiting.source_name if session.awaiting else state.choices.source.title)
             self._map.show(state)
             self._show_questions(state)
-            self._tab.show(
-                labelled({key: tab.title for key, tab in TABS.items()}),
-                state.choices.tab,
-                not session.awaiting,
-            )
+            self._tab.show(state.choices.tab, visible=not session.awaiting)
             self._truth.show(state)
             # The map has the warnings beside its cells, and the prompt has the one on the true value.
             told = state.warnings if session.shows_map or session.awaiting else [NO_TRUTH] * self._truth.widget.visible

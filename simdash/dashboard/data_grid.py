@@ -34,6 +34,8 @@ _CSS = """
 .tabulator-row:has(.open:focus-visible) { outline: 2px solid #0072b2; outline-offset: -2px }
 .tabulator-row:has(.open:focus-visible) .tabulator-cell { z-index: -1 }
 .tabulator-row { isolation: isolate }
+.tabulator-footer .tabulator-page { font-size: 12px; color: #005a8e !important; border-color: transparent !important }
+.tabulator-footer .tabulator-page.active { color: #222 !important; background: #dcecf7 !important }
 """
 
 
@@ -158,9 +160,9 @@ class Grid:
             self.table.param.watch(order.hear, "sorters")
         if on_open:
             self.table.on_click(lambda event: self._on_open and self._on_open(event.row))
-        is_cut = total > len(part) or frame.shape[1] > part.shape[1]
-        extent = f"{len(part):,} of {total:,} rows and {part.shape[1]} of {frame.shape[1]} columns"
-        self._cut.show(f"Only the first {extent} are here." if is_cut else "")
+        extents = {"rows": (len(part), total), "columns": (part.shape[1], frame.shape[1])}
+        cut = [f"{shown:,} of {whole:,} {what}" for what, (shown, whole) in extents.items() if shown < whole]
+        self._cut.show(f"Only the first {' and '.join(cut)} are here." if cut else "")
         self.widget.objects = [self._cut.widget, self.table]
 
 

@@ -112,8 +112,9 @@ def users_text_stays_text(visitor, tmp_path):
     visitor.type("New name for: Method of est", attack)
     expect(visitor.row_of("est")).to_contain_text(f"for the method {attack}")
     visitor.press("Hide the roles of the columns")
-    for tab in ("Table", "Data and notes"):
-        visitor.press(tab)
+    for tabs in (["Table"], ["Checks", "Data and notes"]):
+        for tab in tabs:
+            visitor.press(tab)
         expect(visitor.page.locator(".tabulator-col-title").get_by_text(f"{attack}@{{x}}")).to_be_visible()
     data.assign(**{attack: data.est > 1.5}).to_csv(path := tmp_path / "flag.csv", index=False)
     visitor.upload(path)

@@ -25,6 +25,7 @@ def a_finding_opens_its_cell(visitor):
 
 
 def the_planner(visitor):
+    visitor.press("Checks")
     visitor.press("Replicates")
     visitor.type("MCSE wanted", "0.01")
     expect(visitor.page.get_by_text("The most needed is 2,")).to_be_visible()

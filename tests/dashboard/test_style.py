@@ -13,6 +13,7 @@ import simdash
 from simdash.cli import main
 from simdash.dashboard.gestures import Gestures
 from simdash.dashboard.style_editor.section import StyleSection
+from simdash.dashboard.tabs.contents import TABS
 from simdash.export.pins import Pin
 from simdash.plots.method_looks import looks_of
 from tests.dashboard.user import User, label_of
@@ -87,7 +88,7 @@ def test_every_tab_and_the_report_follow_the_style(styled):
     user.set("Keep <i>τ₂", ["N0 μ⁰", "N1 μ¹"])
     user.set("Keep <i>τ₃", ["N0 μ⁰", "N1 μ¹"])
     found = {}
-    for title in user.dashboard._tab.widget.options:
+    for title in (tab.title for tab in TABS.values()):
         user.tab(title)
         assert not user.error
         found[title] = leaks(shown_by(user))

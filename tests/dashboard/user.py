@@ -10,6 +10,8 @@ from simdash.dashboard.download_menu import DownloadMenu
 from simdash.dashboard.links import Links
 from simdash.dashboard.panel_versions import with_label
 from simdash.dashboard.plot_pane import PlotPane
+from simdash.dashboard.tabs.bar import GROUPS
+from simdash.dashboard.tabs.contents import TABS
 from simdash.dashboard.uploader import Uploader
 
 #: A dictionary, a keyword argument, or the name of a function: the page must show none of them in a message.
@@ -92,7 +94,14 @@ class User:
         self.widget(label).clicks += 1
 
     def tab(self, title):
-        self.dashboard._tab.widget.value = title
+        """Clicks a heading, or a tab after the heading that it is under."""
+        headings, members = self.dashboard._tab.widgets
+        if title in GROUPS:
+            headings.value, title = title, TABS[GROUPS[title][0]].title
+        else:
+            headings.value = next(name for name, keys in GROUPS.items() if title in (TABS[key].title for key in keys))
+        if members.visible:
+            members.value = title
 
     def upload(self, **files):
         """Each keyword is a file's name, with its content."""

@@ -1,6 +1,9 @@
 """A plot is an ordinary HoloViews object, and the page shows the same marks."""
 
 import copy
+import re
+import subprocess
+import sys
 
 import holoviews as hv
 import numpy as np
@@ -284,6 +287,17 @@ def test_save_names_what_it_cannot_follow(summary, tmp_path):
 
 def test_the_caption_of_a_file_fits_the_marks_that_it_has(summary, tmp_path):
     plot = summary.plot("rmse", kind="heatmap", x="method", y="n", row=None, col="shape")
-    assert "value (MCSE)" not in simdash.save(plot, tmp_path / "small.svg", width=3, height=2).read_text()
+    promise, on_a_tile = "where there is room, tiles give the value (MCSE)", r">\(0\.\d+\)</text>"
+    small, large = (
+        simdash.save(plot, tmp_path / "tiles.svg", width=width, height=height).read_text()
+        for width, height in ((3, 2), (9, 6))
+    )
+    assert promise in plot.caption and promise in small and promise in large
+    assert re.search(on_a_tile, large) and not re.search(on_a_tile, small)
     plot.opts(hv.opts.HeatMap(cmap="viridis"))
-    assert "value (MCSE)" in simdash.save(plot, tmp_path / "small.svg", width=3, height=2).read_text()
+    assert promise in simdash.save(plot, tmp_path / "small.svg", width=3, height=2).read_text()
+
+
+def test_bokeh_is_the_back_end_whichever_part_is_imported_first():
+    code = "import simdash.plots.holoviews.restyled, holoviews; print(holoviews.Store.current_backend)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "bokeh"

@@ -77,3 +77,9 @@ def test_a_plot_of_the_users_stands_beside_ours_at_its_sliders_first_value(summa
 def test_what_matplotlib_cannot_draw_costs_only_the_image(summary):
     with pytest.warns(simdash.SimdashWarning, match="no still image.*Div"):
         assert still_of_plot(summary.plot("bias") + hv.Div("Words")) is None
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_script_that_the_font_lacks_gives_no_warning(summary):
+    names = {"method": {"Welch": "ウェルチ"}, "n2": {50: "五十"}}
+    assert is_uncut(pixels_of(summary.plot("bias", col="n2", levels=names, title="偏り")))

@@ -42,7 +42,7 @@ def _rules_where_fits_fail(results: Results) -> tuple[pd.DataFrame, Ints]:
 class ChecksTab(Tab):
     """What the checks of the run found, worst first, and how much the rule for failed replicates matters."""
 
-    title = "Checks"
+    title = "The run"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -12,7 +12,7 @@ from simdash.analysis.head_to_head import matchups
 from simdash.analysis.power import power_table
 from simdash.analysis.power_curves import reaches
 from simdash.analysis.size_checks import effect_factor
-from simdash.dashboard.fields import Entry, Pick
+from simdash.dashboard.fields import FULL, Entry, Pick
 from simdash.dashboard.links import Links, link
 from simdash.dashboard.session import Session
 from simdash.dashboard.shown_names import (
@@ -55,12 +55,12 @@ class _Content:
 class CompareTab(Tab):
     """Methods head to head, their ranking and paired differences, and for tests their power."""
 
-    title = "Compare"
+    title = "Methods"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.reference = Pick(
-            "Compared with", lambda levels: session.edit(lambda choices: choices.with_view(reference=levels))
+            "Compared with", lambda levels: session.edit(lambda choices: choices.with_view(reference=levels)), **FULL
         )
         self.along = Pick("Along", partial(self.ask, "along"))
         self.power_wanted = Entry("Power wanted", partial(self.ask_number, "power", "The power"))
@@ -71,7 +71,8 @@ class CompareTab(Tab):
         self.curve = TablePart(
             session, "Where the power is reached", "power_reached.csv", [self.along, self.power_wanted]
         )
-        self.pair = [Pick(label, partial(self._choose, side)) for side, label in enumerate(("This method", "against"))]
+        sides = enumerate(("This method", "against"))
+        self.pair = [Pick(label, partial(self._choose, side), **FULL) for side, label in sides]
         self.tallies = Links(self._open)
         self.duel = Part(session, "Head to head", self.tallies, controls=self.pair)
         self.earlier = EarlierRunPart(session)

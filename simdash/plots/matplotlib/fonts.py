@@ -3,9 +3,13 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
+from matplotlib.text import Text
 
 from simdash.plots.lettering import ON_PAPER, Lettering
 
@@ -48,3 +52,17 @@ def line_inches() -> float:
 def written(text: str, lettering: Lettering) -> dict[str, Any]:
     """The keywords with which Matplotlib writes this text, and typesets only the user's formulas."""
     return {"s": lettering.for_matplotlib(text), "parse_math": True}
+
+
+def replace_missing_signs(figure: Figure) -> None:
+    """Put the sign for an unknown character in place of each that our font lacks."""
+    # Asking the figure for all its texts would make every axis build its ticks.
+    in_panels = [text for axes in figure.axes for text in axes.texts]
+    for text in (*figure.texts, *in_panels, *(text for legend in figure.legends for text in legend.findobj(Text))):
+        if not (words := text.get_text()).isascii():
+            text.set_text("".join(sign if sign.isascii() or ord(sign) in _signs() else "\ufffd" for sign in words))
+
+
+@cache
+def _signs() -> frozenset[int]:
+    return frozenset(get_font(findfont("DejaVu Sans")).get_charmap())

@@ -6,7 +6,6 @@ laying out by measuring. The scene has fitted its labels to the size of its pane
 
 import io
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -21,7 +20,7 @@ from simdash.notebook.still import Still
 from simdash.plots import text
 from simdash.plots.facets import GAP
 from simdash.plots.matplotlib.figure import FRAME_COLOR, GRID_COLOR, add_strips, add_tag, turned
-from simdash.plots.matplotlib.fonts import paper_style, written
+from simdash.plots.matplotlib.fonts import paper_style, replace_missing_signs, written
 from simdash.plots.matplotlib.marks import PIXELS_PER_INCH, draw_marks
 from simdash.plots.matplotlib.surroundings import Surroundings
 from simdash.plots.scene import Axis, Panel, Scene
@@ -62,9 +61,7 @@ def still_of(scene: Scene, painter: MarkPainter = _own_marks) -> Still:
     area = width * height
     dpi = PIXELS_PER_INCH * math.sqrt(min(max(_USUAL_PIXELS, area), 4 * area, _MOST_PIXELS) / area)
 
-    with paper_style(scene.lettering), warnings.catch_warnings():
-        # The browser has fonts for every script. Who looks at the live plot has no use for this warning.
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with paper_style(scene.lettering):
         figure = Figure(figsize=(width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), dpi=dpi)
         canvas = FigureCanvasAgg(figure)
         for row, column, panel in scene.placed:
@@ -76,6 +73,8 @@ def still_of(scene: Scene, painter: MarkPainter = _own_marks) -> Still:
                 corner = np.array([x - left[column], y + scene.row_heights[row] + above[row]])
                 add_tag(figure, panel, *corner / PIXELS_PER_INCH)
         around.add_to(figure)
+        # Matplotlib would warn of each sign that its fonts lack, although the live plot shows them all.
+        replace_missing_signs(figure)
         canvas.draw()
     return Still(_png(canvas, dpi), width, scene.caption)
 
