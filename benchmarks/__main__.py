@@ -16,6 +16,7 @@ NAMES = [
     "notebook_plot",
     "building",
     "report",
+    "excel_export",
     "upload",
     "runner",
     "larger_than_memory",
