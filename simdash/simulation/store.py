@@ -157,7 +157,7 @@ class FolderStore(Store):
         unfinished = self._folder / _UNFINISHED
         with _explained(self._folder):
             try:
-                with patiently(unfinished.open, "wb") as file:
+                with patiently(lambda: unfinished.open("wb")) as file:
                     file.write(content)
                     file.flush()
                     os.fsync(file.fileno())
