@@ -14,7 +14,7 @@ from simdash.reading import open_run
 from simdash.simulation.examples import EXAMPLES, OPENING_EXAMPLE
 from simdash.workflow.choices import Choices
 from simdash.workflow.dask_reading import Cluster
-from simdash.workflow.saved_views import Saved, as_json, parse_saved
+from simdash.workflow.saved_views import Saved, as_json
 from simdash.workflow.sources import Source
 
 # Web servers and proxies refuse longer ones.
@@ -64,21 +64,20 @@ class ServedPage:
 
     def go_back(self, search: str) -> None:
         """Show the view of an earlier or a later address. Links hold no pins, so those stay as they are."""
-        session, self._is_from_address = self._session, True
+        self._is_from_address = True
         if self._location:
             self._location.search = search
-        try:
-            text = parse_qs(search.removeprefix("?")).get("view", [self._opening_text])[0]
-            saved = parse_saved(text, "The view in this address")
-        except SimdashError as error:
-            session.complain(str(error))
-            return
+        text = parse_qs(search.removeprefix("?")).get("view", [self._opening_text])[0]
+        self._session.with_view(text, "The view in this address", self._go_back_to)
+
+    def _go_back_to(self, saved: Saved) -> None:
+        session = self._session
         steps = [step for step in reversed(session.history.steps) if step.source.kind == saved.source_kind]
         if step := next((step for step in steps if saved.is_surely_of(step.source)), None):
             now = session.state.asked
             session.restore(replace(saved.on(step.source), pinned=(now if now.source is step.source else step).pinned))
         else:
-            self._follow(text, None, "This address is a view of {}, which the server no longer has.")
+            self._open(saved, None, "This address is a view of {}, which the server no longer has.")
 
     def leave(self) -> None:
         """The visitor has gone: stop their work, and keep what they would need to come back."""
@@ -86,11 +85,9 @@ class ServedPage:
         KEPT.leave(self._ticket)
 
     def _follow(self, text: bytes | str, earlier: Visit | None, if_missing: str) -> None:
-        try:
-            saved = parse_saved(text, "The view in this link")
-        except SimdashError as error:
-            self._session.complain(str(error))
-            return
+        self._session.with_view(text, "The view in this link", lambda saved: self._open(saved, earlier, if_missing))
+
+    def _open(self, saved: Saved, earlier: Visit | None, if_missing: str) -> None:
         if source := self._source_of(saved, earlier):
             self._session.bring_back(saved, source)
         else:
@@ -113,7 +110,7 @@ class ServedPage:
     def _after_refresh(self) -> None:
         """Keep the visit for a reload, and write the view into the URL and the browser's memory."""
         session, watch = self._session, self.dashboard._connection
-        if session.awaiting:
+        if session.awaiting or session.checking:
             return
         if watch is not None:
             KEPT.keep(self._ticket, Visit(session.history, self.dashboard._controls))

@@ -80,7 +80,7 @@ class Settings:
         for name in given:
             if name not in names:
                 raise unknown("role or option", name, names)
-        settings = cls(**{name: _normal_form(name, value) for name, value in given.items()})
+        settings = cls(**{name: normal_form(name, value) for name, value in given.items()})
         # A score needs no second mention among the extras.
         scores = [name for name, _ in settings.targets if name not in dict(settings.custom)]
         settings = replace(settings, extras=tuple(dict.fromkeys([*settings.extras, *scores])))
@@ -263,7 +263,7 @@ def checked_flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def _normal_form(name: str, value: Any) -> Any:
+def normal_form(name: str, value: Any) -> Any:
     """One keyword's value, checked and in the spelling that `Settings` keeps."""
     if name in ("alpha", "quantiles"):
         limits.ENTRIES.check_count(len(as_tuple(value)), f"The option {name}")

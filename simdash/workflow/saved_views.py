@@ -13,6 +13,7 @@ from simdash.engine.settings import checked_choice
 from simdash.engine.targets import POWER, TYPE_I_ERROR
 from simdash.errors import SimdashError
 from simdash.export.pins import Pin, named
+from simdash.export.report_options import ReportOptions
 from simdash.export.table_view import TableView
 from simdash.guessing.draft import Answer
 from simdash.plots.kinds import KINDS
@@ -24,9 +25,10 @@ from simdash.style.style import Style
 from simdash.workflow.choices import READING, TABS, Answered, Choices, Record
 from simdash.workflow.sources import Source
 from simdash.workflow.tab_inputs import Questions
+from simdash.workflow.view_checks import check_statements, check_values
 
 FORMAT, VERSION = "simdash view", 4
-_FIRST_WITH_STATEMENTS = 3
+_FIRST_WITH_STATEMENTS, _FIRST_WITH_STYLES = 3, 4
 _ROLES_OF_VERSION_2 = {*FLAG_ROLES, "targets", "quantiles", "custom", "alternative", "scale"}
 _OPTIONS_OF_VERSION_3 = {"null_where", "empty", "df_from_p", "within", "missing_codes"}
 _TABLE_OF_VERSION_1 = {"tidy", "every_criterion", "rows", "columns", "digits", "mcse", "percent"}
@@ -81,7 +83,8 @@ def as_json(choices: Choices, compact: bool = False) -> str:
         "view": _view_as_json(choices.view),
         "table": choices.table.keywords(),
         "tab": choices.tab,
-        "questions": choices.questions.keywords(),
+        "questions": (choices.questions if _has_style(choices) else replace(choices.questions, pair=())).keywords(),
+        "report": choices.report.keywords(),
         "pinned": [
             _view_as_json(pin.view) | ({"pin": pin.keywords()} if pin.keywords() else {}) for pin in choices.pinned
         ],
@@ -96,15 +99,15 @@ def as_json(choices: Choices, compact: bool = False) -> str:
 
 
 def _has_style(choices: Choices) -> bool:
-    """Whether it has a style, a pin with a name, or an option of a figure or a table that came with styles.
+    """Whether it has a style, a named pin, or an option of a figure, a table or the report that came with styles.
 
     The order of the colours alone does not count, since an earlier release may pass over it.
     """
-    if any(pin.keywords() for pin in choices.pinned):
+    if choices.questions.pair != choices.questions.methods or any(pin.keywords() for pin in choices.pinned):
         return True
     views = (choices.view, *(pin.view for pin in choices.pinned))
     has_options = any(view.needs_styles for view in views) or choices.table.keywords().keys() - _TABLE_OF_VERSION_1
-    return bool(has_options) or replace(choices.style, color_order=()) != Style()
+    return bool(has_options or choices.report.keywords()) or replace(choices.style, color_order=()) != Style()
 
 
 def _as_whole_reading(choices: Choices) -> dict[str, Any]:
@@ -208,12 +211,13 @@ def parse_saved(content: bytes | str, name: str) -> Saved:
             f"{name} has format version {saved['version']}, and this simdash reads up to {VERSION}. Upgrade simdash."
         )
     try:
+        check_values(saved)
         source = dict(saved.get("source", {}))
         mark = {name: source[name] for name in ("files", "bytes") if name in source}
         return Saved(str(source.get("kind")), str(source.get("name")), _parts(saved), mark)
     except limits.OverLimit as error:
         raise SimdashError(f"{name} cannot be opened. {error}") from None
-    except (TypeError, ValueError, KeyError, AttributeError, RecursionError) as error:
+    except (TypeError, ValueError, LookupError, ArithmeticError, AttributeError, RecursionError) as error:
         reason = f": {error}" if isinstance(error, SimdashError) else "."
         raise SimdashError(f"{name} is damaged{reason}") from None
 
@@ -228,18 +232,27 @@ def _parts(saved: dict[str, Any]) -> dict[str, Any]:
     named(pins)
     for view in (shown, *(pin.view for pin in pins)):
         checked_choice("kind of plot", view.kind, KINDS)
+    said = _from_statements(saved) if saved["version"] >= _FIRST_WITH_STATEMENTS else _from_whole_reading(saved)
+    check_statements(said["stated"])
     return {
         "reading": reading,
         "steps": ordered(map(from_saved, saved.get("steps", []))),
-        **(_from_statements(saved) if saved["version"] >= _FIRST_WITH_STATEMENTS else _from_whole_reading(saved)),
+        **said,
         "familywise": saved.get("familywise") and checked_choice("adjustment", saved["familywise"], ADJUSTMENTS),
         "style": Style.from_saved(saved.get("style", {})),
         "view": shown,
         "table": TableView.of(**saved.get("table", {})),
         "tab": checked_choice("tab", saved.get("tab", "plot"), TABS),
-        "questions": Questions.of(**saved.get("questions", {})),
+        "questions": _questions(saved),
         "pinned": pins,
+        "report": ReportOptions().changed(**saved.get("report", {})),
     }
+
+
+def _questions(saved: dict[str, Any]) -> Questions:
+    """Before version 4, the planner and the head to head had their two methods in common."""
+    asked = Questions.of(**saved.get("questions", {}))
+    return replace(asked, pair=asked.methods) if saved["version"] < _FIRST_WITH_STYLES else asked
 
 
 def _pin(saved: dict[str, Any]) -> Pin:
@@ -266,12 +279,14 @@ def _from_statements(saved: dict[str, Any]) -> dict[str, Any]:
         if each.answer.keywords.keys() & {*READING, "split", "join", "familywise"}:
             raise SimdashError("An answer in it does more than an answer can.")
         steps_of(each.answer.keywords | each.statements.as_keywords())
+        check_statements(each.statements)
     record, recorded = saved.get("record", {}), None
     if "reading" in record:
         splits = ordered(map(from_saved, record.get("splits", [])))
         recorded = Record(
             Statements.of(_decoded(record["reading"])), splits, tuple(map(str, record.get("assumed", [])))
         )
+        check_statements(recorded.reading)
     return {
         "table_opened": str(record["table"]) if "table" in record else None,
         "may_split": not saved.get("no splits"),
