@@ -110,9 +110,10 @@ def report(options: Namespace, roles: dict[str, Any]) -> None:
     ReportOptions().changed(text, options.sections)  # a bad option is refused before the results are read
     with _study(options, roles) as state:
         assert state.results is not None
+        criteria = options.criteria and state.results.resolve(options.criteria)
         own = state.choices.report.changed(text, options.sections)
         state = replace(state, choices=replace(state.choices, report=own))
-        content = report_of(state, options.criteria and state.results.resolve(options.criteria), options.title)
+        content = report_of(state, criteria, options.title)
     if options.output:
         write_whole(options.output, content)
     else:

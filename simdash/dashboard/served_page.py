@@ -9,7 +9,6 @@ from simdash import limits
 from simdash.dashboard.app import Dashboard
 from simdash.dashboard.connection import Greeting
 from simdash.dashboard.kept_visits import KEPT, Visit
-from simdash.errors import SimdashError
 from simdash.reading import open_run
 from simdash.simulation.examples import EXAMPLES, OPENING_EXAMPLE
 from simdash.workflow.choices import Choices

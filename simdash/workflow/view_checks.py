@@ -50,7 +50,7 @@ def check_statements(statements: Statements) -> None:
             wide.names_to(given)
             _check_columns(name, *wide.specs_of(given).values())
         elif name == "names_to":
-            wide.names_to(statements.keywords)
+            wide.names_to({name: given})
         elif name == "criteria" and isinstance(given, Mapping):
             _check_columns(name, *(part for pair in given.items() for part in summarised.parts_of(*pair)))
         elif name in _OPTIONS:
