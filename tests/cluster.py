@@ -15,6 +15,8 @@ def local_client(threads_per_worker, workers=2):
     }
     with (
         dask.config.set({"distributed.worker.profile.enabled": False}),  # it samples even an idle worker
+        # Dask closes for good a worker that is restarting 15 s after an earlier crash, as happens on a busy machine.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         LocalCluster(n_workers=workers, threads_per_worker=threads_per_worker, processes=True, **loopback) as cluster,
         Client(cluster, set_as_default=False) as running,
     ):

@@ -1,4 +1,3 @@
-import json
 import platform
 import shutil
 from pathlib import Path
@@ -11,6 +10,7 @@ from scipy.special import expit
 import simdash
 from simdash import SimdashWarning, simulate
 from simdash.reading import open_run
+from simdash.reading.runs.manifest import Manifest
 from tests.simulation.trials import steady
 
 VERSION_1 = Path(__file__).parents[1] / "reading" / "run_version_1"
@@ -49,9 +49,9 @@ def test_imports_within_a_worker_are_recorded(tmp_path, where):
 def test_resuming_under_other_versions_is_said_once_and_recorded(tmp_path, recwarn):
     simulate(plain, replicates=30, out=tmp_path)
     path = tmp_path / "_simdash_run.json"
-    stored = json.loads(path.read_text())
-    stored["software"][0]["scipy"] = "0.1"
-    path.write_text(json.dumps(stored))
+    stored = Manifest.parse(path.read_text())
+    stored.software[0]["scipy"] = "0.1"
+    path.write_text(stored.text())
     with pytest.warns(SimdashWarning, match=f"different versions: scipy 0.1 and {scipy.__version__}"):
         simulate(plain, replicates=40, out=tmp_path)
     assert len(simulate(plain, replicates=50, out=tmp_path)) == 50
