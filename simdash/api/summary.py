@@ -30,6 +30,7 @@ from simdash.analysis.regression import regress
 from simdash.api.changes import ChangeTable
 from simdash.api.overview import Overview
 from simdash.api.plot_options import PlotOptions
+from simdash.common import progress
 from simdash.common.levels import as_tuple
 from simdash.common.wording import counted, listed
 from simdash.engine.design import Design
@@ -290,7 +291,8 @@ class Summary:
         table = pivot(self._results, criteria, view, where)
         if table.averaged and (extension == "csv" or caption is not None):  # then it is easy to overlook
             warn_caller([f"The table is averaged over {listed(table.averaged)}."])
-        content = table_bytes(table, extension, caption)
+        with progress.shown():
+            content = table_bytes(table, extension, caption)
         if extension == "tex":
             warn_caller(font_warnings(content))
         return write_whole(path, content)

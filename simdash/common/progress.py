@@ -28,3 +28,21 @@ def listening(listener: Listener) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+@contextmanager
+def shown() -> Iterator[None]:
+    """Within the block, work of over a second gets a bar, if it would be seen and nobody else listens."""
+    if _listener.get() or not is_watched():
+        yield
+        return
+    from tqdm import tqdm
+
+    with tqdm(delay=1, leave=False) as bar:
+
+        def advance(task: str, done: int, total: int) -> None:
+            bar.desc, bar.total = task, total
+            bar.update(done - bar.n)
+
+        with listening(advance):
+            yield

@@ -77,9 +77,14 @@ class Pivot:
 
     @cached_property
     def numbers(self) -> dict[str, Floats]:
-        """The columns of `tidy` as they are shown: rates in percent, if that is asked."""
-        units = [each.unit for each in self.criteria]
-        return {name: self.tidy[name].to_numpy() * np.repeat(units, len(self.results.cells)) for name in NUMBERS}
+        """The columns of `tidy` that are shown: rates in percent, if that is asked."""
+        # Not by way of `tidy`, whose labels take more memory than its numbers.
+        own = list(zip(self.results.scores(self.keys), self.criteria, strict=True))
+        has_limits = self.view.tidy or self.view.mcse == "interval"
+        fields = zip(NUMBERS if has_limits else NUMBERS[:2], ("value", "mcse", "lower", "upper"), strict=False)
+        return {
+            name: np.concatenate([getattr(score, field) * each.unit for score, each in own]) for name, field in fields
+        }
 
     @cached_property
     def decimals(self) -> Ints:
@@ -262,7 +267,7 @@ class Pivot:
 
     def _subject(self) -> str:
         subject = listed(map(_heading_of, self.criteria))
-        if self.tidy["mcse"].isna().all():
+        if np.isnan(self.numbers["mcse"]).all():
             return f"{subject}, without MCSEs"
         forms = {
             "brackets": ", with Monte Carlo standard errors in brackets",

@@ -24,6 +24,7 @@ TABLE_FORMATS = {
 }
 #: The formats that can hold the tidy table, at full precision.
 DATA_FORMATS = ("csv", "xlsx", "parquet")
+_MOST_DECIMALS = 8  # in a workbook's format
 _PARTS = {
     "brackets": {"value": "", "mcse": ", MCSE"},
     "column": {"value": "", "mcse": ", MCSE"},
@@ -61,20 +62,20 @@ def table_bytes(table: Pivot, extension: str, caption: str | None = None, with_c
 def _numbers(table: Pivot) -> tuple[pd.DataFrame, np.ndarray]:
     """A column for each number, at full precision, and the Excel format that rounds each cell."""
     parts, headings = _PARTS[table.view.mcse], table.flat_headings(table.columns)
-    numbers = np.stack([np.append(table.numbers[name], np.nan)[table.entries] for name in parts], axis=2)
-    rounding = np.array(
-        ["General" if places > 8 else ("0." + "0" * max(places, 0)).rstrip(".") for places in [*table.decimals, 0]],
-        dtype=object,
-    )
-    formats = np.stack([rounding[table.entries]] * len(parts), axis=2)
-    if table.view.mcse == "brackets":
-        formats[:, :, 1] = '"("' + formats[:, :, 1] + '")"'
-    body = pd.DataFrame(
-        numbers.reshape(len(numbers), -1),
-        columns=[heading + suffix for heading in headings for suffix in parts.values()],
-    )
-    plain = np.full((len(numbers), len(table.rows)), "General", dtype=object)
-    return table.beside_stubs(body), np.hstack([plain, formats.reshape(len(numbers), -1)])
+    stubs, count = len(table.rows), len(parts)
+    numbers = np.empty((len(table.entries), count * len(headings)))
+    formats = np.empty((len(numbers), stubs + numbers.shape[1]), dtype=object)
+    formats[:, :stubs].fill("General")
+    # The cells share a few formats, since a text for each would take several times the memory of the numbers.
+    places = np.append(table.decimals.clip(0, _MOST_DECIMALS + 1).astype(np.uint8), np.uint8(0))[table.entries]
+    rounding = [*(("0." + "0" * own).rstrip(".") for own in range(_MOST_DECIMALS + 1)), "General"]
+    for part, name in enumerate(parts):
+        is_in_brackets = name == "mcse" and table.view.mcse == "brackets"
+        codes = np.array([f'"("{code}")"' if is_in_brackets else code for code in rounding], dtype=object)
+        numbers[:, part::count] = np.append(table.numbers[name], np.nan)[table.entries]
+        formats[:, stubs + part :: count] = codes[places]
+    names = [heading + suffix for heading in headings for suffix in parts.values()]
+    return table.beside_stubs(pd.DataFrame(numbers, columns=names, copy=False)), formats
 
 
 def _parquet_bytes(frame: pd.DataFrame, notes: list[str]) -> bytes:
