@@ -25,7 +25,9 @@ class Undo(Messenger):
     has_keys = param.Boolean(default=False)
 
     _stylesheets: ClassVar[list[str]] = [_CSS]
-    _esm = _DOWNLOAD_KEYS + """
+    _esm = (
+        _DOWNLOAD_KEYS
+        + """
     export function render({ model }) {
       const box = document.createElement("div")
       const buttons = ["Undo", "Redo"].map((textContent, index) =>
@@ -49,6 +51,7 @@ class Undo(Messenger):
       return box
     }
     """
+    )
 
     def __init__(self, session: Session, has_keys: bool) -> None:
         super().__init__(has_keys=has_keys, sizing_mode="stretch_width", height=0, margin=0)

@@ -157,7 +157,7 @@ class Pivot:
         if self.view.mcse == "column":
             return np.stack([laid_out(values), laid_out(self._rounded("mcse"))], axis=2).reshape(len(self.entries), -1)
         names = ["mcse"] if self.view.mcse == "brackets" else ["mc_lower", "mc_upper"]
-        are_known = ~np.isnan([self.numbers[name] for name in names]).any(axis=0)
+        are_known = np.asarray(~np.isnan([self.numbers[name] for name in names]).any(axis=0))
         errors = map(", ".join, zip(*map(self._rounded, names), strict=True))
         return laid_out(
             [

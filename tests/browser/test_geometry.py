@@ -14,17 +14,22 @@ NOTING = """() => {
   context.clearRect = function (...values) { this.canvas.texts = []; return clearRect.apply(this, values) }
   context.fillText = function (text, x, y) {
     const size = this.measureText(text), moved = this.getTransform()
-    const corners = [[-size.actualBoundingBoxLeft, -size.actualBoundingBoxAscent], [size.actualBoundingBoxRight, size.actualBoundingBoxDescent]]
-      .map(([across, down]) => moved.transformPoint({ x: x + across, y: y + down }))
+    const corners = [
+      [-size.actualBoundingBoxLeft, -size.actualBoundingBoxAscent],
+      [size.actualBoundingBoxRight, size.actualBoundingBoxDescent],
+    ].map(([across, down]) => moved.transformPoint({ x: x + across, y: y + down }))
     const [xs, ys] = ["x", "y"].map((side) => corners.map((corner) => corner[side]).sort((a, b) => a - b))
-    if (text.trim() && Math.abs(moved.a * moved.b) < 1e-6) (this.canvas.texts ??= []).push([text, xs[0], ys[0], xs[1], ys[1]])
+    const isUpright = Math.abs(moved.a * moved.b) < 1e-6
+    if (text.trim() && isUpright) (this.canvas.texts ??= []).push([text, xs[0], ys[0], xs[1], ys[1]])
     return fillText.call(this, text, x, y)
   }
 }"""
-PANELS = """() => [...Bokeh.index.all_views()].filter((view) => view.el?.dataset?.panel && view.el.isConnected).map((view) => {
-  const canvas = view.canvas_view.primary.canvas, box = canvas.getBoundingClientRect()
-  return { box: ["panel", box.left, box.top, box.right, box.bottom], texts: canvas.texts ?? [] }
-})"""
+PANELS = """() => [...Bokeh.index.all_views()]
+  .filter((view) => view.el?.dataset?.panel && view.el.isConnected)
+  .map((view) => {
+    const canvas = view.canvas_view.primary.canvas, box = canvas.getBoundingClientRect()
+    return { box: ["panel", box.left, box.top, box.right, box.bottom], texts: canvas.texts ?? [] }
+  })"""
 
 
 def overlapping(boxes):
@@ -55,7 +60,7 @@ def faults_of(visitor, fits_height=True):
         if right > WIDTH or (fits_height and bottom > HEIGHT):
             faults.append(("beyond the window", panel["box"]))
         inside = (
-            -1 <= each[1] and each[3] <= right - left + 1 and -1 <= each[2] and each[4] <= bottom - top + 1
+            each[1] >= -1 and each[3] <= right - left + 1 and each[2] >= -1 and each[4] <= bottom - top + 1
             for each in panel["texts"]
         )
         faults += [("clipped", text) for text, is_inside in zip(panel["texts"], inside, strict=True) if not is_inside]
