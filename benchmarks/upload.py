@@ -78,7 +78,7 @@ def start_sink():
         await asyncio.Event().wait()
 
     threading.Thread(target=lambda: asyncio.run(serve()), daemon=True).start()
-    return f"ws://127.0.0.1:{sockets[0].getsockname()[1]}/"
+    return f"ws://localhost:{sockets[0].getsockname()[1]}/"  # the only name that the browser may look up
 
 
 class Tab(Visitor):

@@ -49,7 +49,7 @@ def dashboard():
         visitor.page.locator(".headline").get_by_text("coverage is too low").wait_for()
         visitor.screenshot(PICTURES / "dashboard.png")
         visitor.press("Overview")
-        visitor.sees("Findings")
+        visitor.page.get_by_role("heading", name="Findings").wait_for()
         visitor.screenshot(PICTURES / "overview.png")
         shrink(PICTURES / "overview.png")
         visitor.press("Plot")

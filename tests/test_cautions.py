@@ -1,7 +1,6 @@
 """Every option that changes or assumes something is named in every output, whatever was called before."""
 
 import html
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -44,7 +43,9 @@ def text_of(path):
     if path.suffix == ".parquet":
         return " ".join(pd.read_parquet(path).attrs["notes"])
     if path.suffix == ".xlsx":
-        return zipfile.ZipFile(path).read("xl/sharedStrings.xml").decode()
+        return " ".join(
+            str(text) for sheet in pd.read_excel(path, None, header=None).values() for text in sheet.stack()
+        )
     return html.unescape(path.read_text(encoding="utf-8")).replace(r"$\pm$", "±").replace(r"$\times$", "×")
 
 

@@ -14,6 +14,8 @@ from simdash.engine.results import Derived, Results, Scores
 from simdash.errors import SimdashError
 
 Filters = Iterable[tuple[Any, tuple[Any, ...]]]
+#: A longer list would be cut short, and so not say which level is missing.
+_MOST_KEPT_NAMED = 6
 
 
 class Selection(Derived):
@@ -69,13 +71,16 @@ def as_filters(where: Any) -> tuple[tuple[Any, tuple[Any, ...]], ...]:
 
 
 def describe_filters(cells: Cells, where: Filters) -> list[str]:
-    """'n = 20 or 50', for each filter that leaves a level out."""
+    """'n = 20 or 50', or 'n other than 20', for each filter that leaves a level out."""
     phrases = []
     for name, levels in where:
         factor = cells[name]
         codes = {factor.code_of(level) for level in levels}
-        if len(codes) < len(factor):
-            phrases.append(f"{cells.titles([factor.name])[0]} = {levels_in_words(factor, codes)}")
+        title, left_out = cells.titles([factor.name])[0], set(range(len(factor))) - codes
+        if left_out and len(codes) > _MOST_KEPT_NAMED > len(left_out):
+            phrases.append(f"{title} other than {levels_in_words(factor, left_out)}")
+        elif left_out:
+            phrases.append(f"{title} = {levels_in_words(factor, codes)}")
     return phrases
 
 

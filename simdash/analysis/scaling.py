@@ -23,7 +23,7 @@ class Scaled(Derived):
         criteria = {
             key: replace(
                 each,
-                label=f"{each.label} × √{factor.shown_name}",
+                label=f"{f'({each.label})' if each.is_derived else each.label} × √{factor.shown_name}",
                 target=each.target if each.target in (0, "low", "high") else None,
                 is_rate=False,
                 is_derived=True,

@@ -208,7 +208,8 @@ class Summary:
                 the largest in a "footnote".
             percent: Whether rates are shown as percentages. By default only if the style says so.
             sort_by: What orders the rows: a factor on them, or a column of numbers by its headings from the top
-                down, as in `["bias", "Welch"]`. These are keys and the file's own levels.
+                down, as in `["bias", "Welch"]`. These are keys and the file's own levels. By default the order
+                is that of the levels.
             descending: Whether `sort_by` puts the largest first.
             cautions: Whether the cautions end the "caption", or stand in a "note" under the table.
 
@@ -628,7 +629,7 @@ class Summary:
         >>> import simdash
         >>> summary = simdash.load(simdash.example("welch", replicates=200), true="mean_diff")
         >>> summary.overview().findings[["method", "criterion", "small"]].to_dict("records")
-        [{'method': 'Welch', 'criterion': 'Power', 'small': True}]
+        [{'method': 'Welch', 'criterion': 'Power', 'small': False}]
         """
         story = story_of(self._results, Request.of(focus, benchmarks, where))
         return Overview(story, None if most is None else checked_count("most", most, 0))

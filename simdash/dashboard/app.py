@@ -244,7 +244,7 @@ class Dashboard(pn.viewable.Viewer):
     def _choose_tab(self, tab: str) -> None:
         """The old tab's content must not stand under the new tab's name. It keeps its room, so that nothing jumps."""
         self._body.styles = _BODY | {"opacity": "0", "pointer-events": "none"}
-        self._session.edit(lambda choices: replace(choices, tab=tab))
+        self._session.edit(lambda choices: replace(choices.with_picked(()), tab=tab))
 
     def _show_tab(self, state: State | None) -> None:
         """Show the state's tab, with the drill-down beside it if a mark was clicked."""

@@ -26,6 +26,7 @@ _SHADED = f"background-color: #fde3c8; font-weight: 700; --mark: '{MARK} '"
 _OPEN = '<button class="open" aria-label="Open">›</button>'
 _CSS = """
 .tabulator { font-size: 12px !important; font-variant-numeric: tabular-nums }
+.tabulator-col-title { white-space: normal !important; max-width: 16em }
 .tabulator-cell::before { content: var(--mark, none); color: #8a4500 }
 .open { font: inherit; font-size: 16px; line-height: 12px; padding: 0 3px; color: #005a8e; background: none;
         border: 0; outline: 0; cursor: pointer }

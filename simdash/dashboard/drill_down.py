@@ -50,8 +50,14 @@ def drill_down_of(state: State, room: Room, previous: DrillDown | None) -> Drill
         return previous
     cells = results.cells
     if choices.opened is None:
-        table = pivot(_cells_of(results, choices.picked), state.view.criteria)
-        return DrillDown(made_from, f"{len(choices.picked):,} scenarios", table.flat_frame(), len(table.rows))
+        picked = _cells_of(results, choices.picked)
+        table = pivot(picked, state.view.criteria)
+        # What all have in common goes into the title, so that the narrow panel has room for the numbers.
+        shared = [name for name in cells.scenario_names if name not in picked.cells.varying(cells.scenario_names)]
+        title = f"{len(choices.picked):,} scenarios" + (f" with {picked.cells.describe(0, shared)}" if shared else "")
+        kept = [at for at, factor in enumerate(table.rows) if factor.name not in shared]
+        frame = table.flat_frame()
+        return DrillDown(made_from, title, frame.iloc[:, [*kept, *range(len(table.rows), frame.shape[1])]], len(kept))
     title = cells.describe(cells.scenarios.starts[choices.opened], cells.scenario_names) or "The one scenario"
     scenario = scenario_study(results, choices.opened) if results.settings else _cells_of(results, (choices.opened,))
     table = pivot(scenario, view=TableView.of(rows=CRITERION, columns=cells.method or None)).flat_frame()

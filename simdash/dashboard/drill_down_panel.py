@@ -37,7 +37,7 @@ class DrillDownPanel:
         self.session = session
         self.title, self.problem = Text("heading scenario"), Text("warning")
         self.back = button("‹ All of them", lambda: session.edit(lambda choices: replace(choices, opened=None)))
-        close = button("Close", lambda: session.edit(lambda choices: choices.with_picked(())))
+        close = button("Close", self._close)
         self.kind = Pick("Replicates", lambda kind: self._set(kind=kind), width=220, margin=(3, 4))
         self.options = PlotOptions(self._change, _OPTIONS)
         self.pane, self.pager = PlotPane(), Pager(lambda page: self._set(page=page))
@@ -59,6 +59,7 @@ class DrillDownPanel:
             extremes_title.widget, flow(downloads), self.extremes.widget, sizing_mode="stretch_width"
         )
         self._into_sight = IntoSight()
+        self._into_sight.param.watch(lambda _: self._close(), "escapes")
         self.layout = pn.Column(
             *(
                 self._into_sight,
@@ -103,6 +104,9 @@ class DrillDownPanel:
             self.pane.object = detail.scene
             self.pager.show(detail.scene)
             self.extremes.show(detail.extremes)
+
+    def _close(self) -> None:
+        self.session.edit(lambda choices: choices.with_picked(()))
 
     def _open(self, scenario: int) -> None:
         self.session.edit(lambda choices: replace(choices, opened=scenario))

@@ -1,6 +1,7 @@
 """Form fields that show a value without echoing it back, and that keep users' text as text."""
 
 import html
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -22,6 +23,7 @@ _CHOICE_CSS = """
 .choices__inner:has(.choices__item) input::placeholder { color: transparent }
 .choices__inner:has(.choices__item) input { min-width: 3ch !important }
 .choices__list--multiple .choices__item { color: #005a8e !important }
+.choices__button:focus-visible { outline: 2px solid #0072b2 !important; opacity: 1 }
 """
 _FLOW_CSS = "* { align-self: end !important }"
 #: For a field whose label only a screen reader needs.
@@ -209,9 +211,12 @@ def labelled(labels: Mapping[Any, str]) -> dict[str, Any]:
 def number(label: str, text: str) -> float | None:
     """A typed number; None for nothing."""
     try:
-        return float(text.replace("−", "-")) if text.strip() else None
+        typed = float(text.replace("−", "-")) if text.strip() else None
     except ValueError:
-        raise SimdashError(f"{label} must be a number such as 0.5, not {text!r}.") from None
+        typed = math.nan
+    if typed is not None and math.isnan(typed):
+        raise SimdashError(f"{label} must be a number such as 0.5, not {text!r}.")
+    return typed
 
 
 def whole_number(label: str, text: str) -> float | None:

@@ -18,9 +18,13 @@ export function render({ model, el }) {
   let column, drag, shown = "", dimmed = []
 
   function showChips() {
-    const chip = (text, gesture, more) => Object.assign(document.createElement("button"), { textContent: text, onclick: () => send(gesture), ...more })
-    const chips = model.chips.map((words) => chip(`${words} ×`, { kind: "chip", words }, { title: "Remove this" }))
-    bar.replaceChildren(...chips, ...(chips.length > 1 ? [chip("Show all", { kind: "reset" }, { className: "all" })] : []))
+    function chip(text, after, gesture, more) {
+      const button = Object.assign(document.createElement("button"), { onclick: () => send(gesture), ...more })
+      button.append(Object.assign(document.createElement("span"), { textContent: text }), after)
+      return button
+    }
+    const chips = model.chips.map((words) => chip(words, " ×", { kind: "chip", words }, { title: `Remove: ${words}` }))
+    bar.replaceChildren(...chips, ...(chips.length > 1 ? [chip("Show all", "", { kind: "reset" }, { className: "all" })] : []))
   }
 
   const panels = () => [...Bokeh.index.all_views()].filter((view) => view.el?.dataset?.panel && isWithin(view.el, column))

@@ -11,8 +11,9 @@ from simdash.private_names.panel import Messenger
 _CSS = """
 .chips { display: flex; flex-wrap: wrap; gap: 4px; min-height: 24px }
 button { font: inherit; font-size: 12px; color: #005a8e; background: #f0f7fc; border: 1px solid #9cc7e0;
-         border-radius: 12px; padding: 2px 10px; cursor: pointer;
-         max-width: 40em; overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
+         border-radius: 12px; padding: 2px 10px; cursor: pointer; white-space: nowrap }
+span { display: inline-block; vertical-align: bottom; max-width: min(36em, 70vw); overflow: hidden;
+       text-overflow: ellipsis }
 button:hover { background: #dcecf7 } .all { background: none; border-color: transparent; text-decoration: underline }
 """
 

@@ -9,6 +9,8 @@ class IntoSight(JSComponent):
 
     #: Raised whenever the panel shows something else.
     turn = param.Integer(default=0)
+    #: Raised when Escape is pressed in the panel.
+    escapes = param.Integer(default=0)
 
     _esm = """
     const FRAMES_TO_SETTLE = 5, MOST_FRAMES = 120
@@ -20,13 +22,14 @@ class IntoSight(JSComponent):
       function reveal() {
         panel = outer(outer(el))
         const isBelow = getComputedStyle(panel).getPropertyValue("--simdash-narrow")
-        if (!isBelow) return outer(el).scrollIntoView({ block: "nearest" })
         let focused = document.activeElement
         while (focused?.shadowRoot?.activeElement) focused = focused.shadowRoot.activeElement
-        wayBack ??= { focused, above: panel.previousElementSibling }
+        wayBack ??= { focused, above: isBelow ? panel.previousElementSibling : null }
         panel.tabIndex = -1
         panel.focus({ preventScroll: true })
-        panel.scrollIntoView({ block: "start" })
+        panel.onkeydown = (event) => { if (event.key == "Escape") model.escapes += 1 }
+        if (isBelow) panel.scrollIntoView({ block: "start" })
+        else outer(el).scrollIntoView({ block: "nearest" })
       }
 
       // The page can scroll only as far as the panel has been drawn.

@@ -61,8 +61,12 @@ def default_criterion(results: Results) -> str:
     return main_criteria(results)[0]
 
 
-def laid_out_by(cells: Cells, names: list[Hashable]) -> dict[str, Any]:
+def laid_out_by(results: Results, names: list[Hashable]) -> dict[str, Any]:
     """The places of a line plot for factors in order of importance. Methods keep the colour."""
+    cells = results.cells
+    one_at_a_time = tuple(name for name in names if name in (results.design.base or ()))
+    if len(one_at_a_time) > 1:  # crossing them would leave most panels with one point
+        return {"x": one_at_a_time}
     factors, estimand = [name for name in names if name in cells.by], tuple(cells.varying(cells.estimand))
     channels = ["x", "color", "col", "row"]
     if cells.method:

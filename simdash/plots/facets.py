@@ -23,6 +23,8 @@ _MOST_ROWS, _MOST_COLUMNS = 6, 6
 _NARROWEST, _WIDEST = 90, 900
 _TALLEST, _MOST_TICKS = 2.0, 12
 _NUMBER_AXIS_PIXELS, _MARKER_PIXELS = 72, 7
+_LOWEST, _LOWEST_ON_PAPER = 85, 125
+_AXIS_AND_LEGEND, _KEY_PIXELS, _LEGEND_LINE_PIXELS, _PAGER_PIXELS = 80, 44, 20, 38
 _LONGEST_STRIP = 120
 #: What the caption says must not depend on the room, so it is decided as if the panels shared this one.
 _USUAL_PIXELS = (760, 400)
@@ -94,6 +96,7 @@ class FacetGrid:
         self._panels: list[list[Panel | None]] = []
         self._targets: list[Ints] = []
         self.width, self.height = _NARROWEST, _NARROWEST
+        self._has_free_height = False
 
     def _lay_out(self, page: int, parts: int) -> None:
         """Split the panels into pages, wrapping a single long row, and keep the slots of the page asked for."""
@@ -184,8 +187,18 @@ class FacetGrid:
         if self._room.fills and widest == _WIDEST:
             widest, aspect = 2 * max(self._room.height, _WIDEST / 2), max(aspect, _TALLEST)
         self.width = int(np.clip((self._room.width - taken) / len(columns), _NARROWEST, max(widest, _NARROWEST)))
-        filling = (self._room.height - 80) / len(self._panels) - GAP
-        self.height = int(height or max(min(filling, max(aspect * self.width, 200)), 85 if self._room.fills else 125))
+        filling = (self._room.height - _AXIS_AND_LEGEND) / len(self._panels) - GAP
+        lowest = _LOWEST if self._room.fills else _LOWEST_ON_PAPER
+        self.height = int(height or max(min(filling, max(aspect * self.width, 200)), lowest))
+        self._has_free_height = self._room.fills and not height
+
+    def _lower_to_fit(self, legends: list[Legend]) -> None:
+        """One line of legend was allowed for. Further lines, and the pager, take their room from the panels."""
+        labels = [each.label for legend in legends for each in (*legend.keys, *legend.hidden)]
+        across = sum(text.width_of(label) + _KEY_PIXELS for label in (*labels, *(each.title for each in legends)))
+        taken = int(across // self._room.width) * _LEGEND_LINE_PIXELS + (_PAGER_PIXELS if self.pages > 1 else 0)
+        filling = (self._room.height - _AXIS_AND_LEGEND - taken) / len(self._panels) - GAP
+        self.height = min(self.height, max(int(filling), _LOWEST))
 
     def targets(self, behind: Iterable[Ints]) -> Ints:
         """Numbers for the `target` column of marks, each of which stands for some of the study's cells."""
@@ -196,6 +209,8 @@ class FacetGrid:
     def scene(self, legends: list[Legend], caption: str, table: Callable[[], pd.DataFrame]) -> Scene:
         """Finish the plot once its marks are drawn: fit the ticks, titles, strips and margins to the panels."""
         panels = [panel for row in self._panels for panel in row if panel]
+        if self._has_free_height:
+            self._lower_to_fit(legends)
         for axis in {panel.x for panel in panels}:
             axis.ticks = ticks_for(axis, self.width / 55) if axis.ticks is None else axis.ticks
             text.fit_horizontal(axis, self.width)

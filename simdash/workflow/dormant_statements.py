@@ -103,7 +103,8 @@ def fit_options(
         if len(methods) != len(reference) or not all(has_level(Factor.of(data[n]), level, gone) for n, level in pairs):
             fitted["reference"] = None
     if isinstance(true := roles.get("true"), Mapping):
-        fitted["true"] = _true_values(true, data, roles.get("estimand"), gone)
+        estimand = next(iter(as_tuple(roles.get("estimand"))), None)  # a summarised table gives it in a list
+        fitted["true"] = _true_values(true, data, estimand, gone)
     if isinstance(targets := roles.get("targets"), Mapping):
         there = [*data.columns, *roles.get("custom", ())]
         fitted["targets"] = {name: aim for name, aim in targets.items() if name in there}

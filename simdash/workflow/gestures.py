@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterable
 from functools import partial, reduce
 from typing import Any
 
+import numpy as np
+
 from simdash.analysis.filtering import describe_filters
 from simdash.common.wording import listed
 from simdash.engine.cells import Cells
+from simdash.engine.groups import Floats
 from simdash.engine.pairing import Reference
 from simdash.engine.results import Results
 from simdash.plots.kinds import KINDS
@@ -55,6 +58,8 @@ def _transforms(results: Results, view: View) -> dict[str, str]:
         words["versus"] = f"{_COMPARISONS[view.versus]} {reference.label}"
     if view.scale_by is not None:
         words["scale_by"] = f"times the root of {results.cells.titles([view.scale_by])[0]}"
+    if view.log_y:
+        words["log_y"] = "logarithmic axis"
     if view.zoom != View.zoom:
         words["zoom"] = f"only {view.zoom:g}% of the axis"
     if not view.common:
@@ -163,15 +168,35 @@ def _toggled(choices: Choices, cells: Cells, scene: Scene, number: int, place: i
 
 def _zoomed(choices: Choices, owner: Any, panel: Panel, x: list[float], y: list[float]) -> Choices:
     """The ends are shares of the panel. Values get limits, and a factor keeps the levels that lie within."""
-    for axis, (start, end) in ((panel.x, sorted(x)), (panel.y, sorted(y))):
-        if not _SLIP < end - start < _WHOLE:
-            continue
+    spans = {side: (min(ends), max(ends)) for side, ends in (("x", x), ("y", y))}
+    spans = {side: (start, end) for side, (start, end) in spans.items() if _SLIP < end - start < _WHOLE}
+    if not _holds_a_mark(panel, spans):
+        return choices
+    for side, (start, end) in spans.items():
+        axis = getattr(panel, side)
         if axis.has_values:
             choices = choices.with_view(**with_limits(choices.view, owner, _limits(axis, start, end)))
         else:
             within = [levels for position, levels in axis.levels if start <= axis.share(position) <= end]
             choices = _keeping(choices, within if len(within) < len(axis.levels) else [])
     return choices
+
+
+def _holds_a_mark(panel: Panel, spans: dict[str, tuple[float, float]]) -> bool:
+    """Whether a zoom to these shares of the panel's sides would leave anything to look at."""
+    points, boxes, lines = map(panel.layer, ("points", "boxes", "lines"))
+    # A segment that runs from edge to edge is a target line.
+    bounded = [part for part in panel.marks.get("segments", []) if np.isfinite(np.r_[part["x0"], part["y0"]]).all()]
+    bars = panel.layer("segments", bounded)
+
+    def ends(side: str, edge: str) -> Floats:
+        return np.concatenate([points[side], *lines[f"{side}s"], boxes[side + edge], bars[side + edge]])
+
+    is_within = np.ones(len(ends("x", "0")), dtype=bool)
+    for side, (start, end) in spans.items():
+        first, last = (getattr(panel, side).share(ends(side, edge)) for edge in "01")
+        is_within &= (np.fmax(first, last) >= start) & (np.fmin(first, last) <= end)
+    return bool(is_within.any()) or not len(is_within)
 
 
 def _limits(axis: Axis, start: float, end: float) -> tuple[float, float]:

@@ -59,7 +59,7 @@ def test_an_inflated_test_is_not_praised_and_validity_comes_first():
 
 def test_small_is_called_small_and_nothing_is_nothing():
     assert study(errors()).overview().findings.empty
-    assert "method = 0 and method = 1 are valid throughout" in study(errors()).overview().conclusion
+    assert "method 0 and method 1 are valid throughout" in study(errors()).overview().conclusion
     found = study(errors(5000) + 0.06).overview().findings.query("criterion == 'Bias'")
     assert len(found) == 2 and found.small.all()
     assert "slightly biased upward across the design" in found.message.iloc[0]
@@ -103,7 +103,7 @@ def test_users_text_stays_text_and_the_report_opens_with_it(tmp_path):
 def test_a_gain_in_precision_is_found_in_one_scenario():
     error = draws(np.random.default_rng(1), 1, 2, 500) * np.array([1, 0.85])[:, None]
     (message,) = summary(estimate=error).overview().findings.message
-    assert message.startswith("method = 1: MSE is 28% lower than that of method = 0")
+    assert message.startswith("method 1: MSE is 28% lower than that of method 0")
 
 
 @pytest.mark.parametrize("bad", [1, 3])

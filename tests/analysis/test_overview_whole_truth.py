@@ -245,3 +245,10 @@ def test_the_checker_notices_half_a_truth(make, false):
     checker.said = false
     with pytest.raises(AssertionError):
         checker.run()
+
+
+def test_the_conclusion_names_every_estimand_that_misses_alike():
+    data = study(lambda m, term, n: {"bias": {"a": 0, "b": 0.6, "c": 0.9}[term] * (m == "B")}, term="abc", n=[20, 50])
+    roles = {"estimate": "est", "se": "se", "true": "true", "method": "method", "replicate": "rep"}
+    conclusion = quietly(simdash.summarize, data, estimand="term", by="n", **roles).overview().conclusion
+    assert "For B and term = c" in conclusion and "(it misses in this direction for term = b too)" in conclusion

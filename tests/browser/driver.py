@@ -33,6 +33,7 @@ QUIET = [
 
 def chromium_path(*preferred):
     names = [os.environ.get("SIMDASH_CHROMIUM", ""), *preferred, "chromium", "chromium-browser", "google-chrome"]
+    names.append("chromium-headless-shell")
     return next(filter(None, map(shutil.which, names)), None)
 
 

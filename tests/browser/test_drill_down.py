@@ -20,7 +20,7 @@ def a_click_on_an_averaged_point_lists_its_scenarios(visitor):
     visitor.page.wait_for_timeout(1500)  # for the plot to take its final size
     points = visitor.marks("Scatter")[5]
     visitor.page.mouse.click(*visitor.pixel_of(5, points["x"][3], points["y"][3]))
-    expect(opened(visitor)).to_have_text("2 scenarios")
+    expect(opened(visitor)).to_have_text("2 scenarios with studies = 6, tau = 0.3, sizes = one large")
     visitor.page.get_by_role("button", name="Open", exact=True).last.click()
     expect(opened(visitor)).to_have_text("studies = 6, tau = 0.3, sizes = one large, effect = 0.2")
     expect(visitor.page.locator(".caption").last).to_contain_text("95% intervals ranked by |error| / SE")

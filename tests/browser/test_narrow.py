@@ -38,9 +38,10 @@ def a_point_opens_in_sight(visitor, click):
         click(*visitor.pixel_of(0, points["x"][number], points["y"][number]))
         expect(page.locator(".scenario")).to_be_in_viewport(ratio=1)
         expect(page.locator(".tabulator-row").first).to_be_attached()
+        expect(page.locator("[tabindex='-1']").filter(has=page.locator(".scenario")).last).to_be_focused()
         page.keyboard.press("Tab")
         expect(page.get_by_role("button", name="Close", exact=True)).to_be_focused()
-        page.keyboard.press("Enter")
+        page.keyboard.press("Escape" if number else "Enter")
         expect(page.locator(".scenario")).to_be_hidden()
         expect(page.locator(".bk-Canvas").first).to_be_in_viewport(ratio=0.9)
 

@@ -18,7 +18,7 @@ def a_finding_opens_its_cell(visitor):
     failed = pd.read_csv(path).query("method == 'half' and estimand == 'slope'")["se"].isna().sum()
     visitor.press("Checks")
     expect(visitor.page.get_by_text(f"{failed} replicates failed in 2 of 2 scenarios").first).to_be_visible()
-    expect(visitor.page.get_by_text("Not checked for Bias")).to_be_visible()
+    expect(visitor.page.get_by_text("Not checked for a true value that varies")).to_be_visible()
     expect(visitor.page.locator(".tabulator-col-title").get_by_text("Fall back")).to_be_attached()
     visitor.press("Open the cell")
     expect(visitor.page.locator(".scenario")).to_contain_text("estimand = ")

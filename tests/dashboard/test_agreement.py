@@ -1,6 +1,7 @@
 """One choice does not leak into another, and the page offers only what works."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -130,3 +131,57 @@ def test_the_prompt_has_a_field_for_many_estimands():
     user = User(simdash.explore(data, **ROLES | {"true": None, "estimand": "term"}))
     user.set("One true value for all", "0.5")
     assert "bias" in user.dashboard.summary.criteria
+
+
+def test_a_drag_over_nothing_leaves_the_plot_as_it_is():
+    data = study(methods=["A", "B"])
+    user = User(simdash.explore(data.assign(est=data.est + 50 * (data.method == "B")), **ROLES))
+    viewing(user, criteria=("bias",))
+    gesture(user, kind="zoom", at=[0, 0], x=[0, 1], y=[0.4, 0.6])
+    assert chips(user) == []
+    gesture(user, kind="zoom", at=[0, 0], x=[0, 1], y=[0.5, 1])
+    assert chips(user)[0].startswith("Bias: values from")
+
+
+def test_a_logarithmic_axis_has_a_chip(user):
+    viewing(user, criteria=("rmse",), log_y=True)
+    assert chips(user) == ["logarithmic axis"]
+    gesture(user, kind="reset")
+    assert not user.state.view.log_y
+
+
+def test_one_hidden_method_among_many_is_named():
+    user = User(simdash.explore(study(methods=list("ABCDEFGH")), **ROLES))
+    gesture(user, kind="series", at=[0, 6], alone=False)
+    assert chips(user) == ["method other than G"] and "method other than G" in user.scene.caption
+
+
+def test_head_to_head_has_no_hidden_method(user):
+    user.tab("Compare")
+    user.set("against", "C")
+    viewing(user, where=(("method", ("A", "B")),))
+    assert (user.widget("against").value, user.widget("against").options) == ("B", ["A", "B"])
+    viewing(user, where=(("method", ("B",)),))
+    assert "The filters leave one method" in user.text
+
+
+def test_a_scaled_difference_is_in_brackets(user):
+    viewing(user, criteria=("bias",), versus="difference", scale_by="n")
+    assert user.scene.caption.startswith("(Bias minus A) × √n")
+
+
+def test_the_top_factors_of_a_study_of_one_at_a_time_get_a_panel_each():
+    user = User(simdash.explore(Path(__file__).parents[1] / "inputs" / "designs" / "one_at_a_time.csv"))
+    first = user.state.view.x
+    user.tab("Factors")
+    user.press("Plot by the top factors")
+    assert len(first) > 1 and set(user.state.view.x) == set(first)
+
+
+def test_the_list_of_scenarios_has_what_they_share_in_its_title_and_closes_with_its_tab(user):
+    viewing(user, x=("n",), row=(), col=())
+    user.dashboard._tabs["plot"].pane._on_click(user.scene.targets[0])
+    assert re.fullmatch(r"2 scenarios with n = \d+", user.state.detail.title)
+    assert user.state.detail.table.columns[0] == "shape"
+    user.tab("Table")
+    assert user.state.detail is None

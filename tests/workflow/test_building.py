@@ -104,11 +104,13 @@ def test_a_write_that_fails_leaves_the_folder_as_it_was(view, paper, monkeypatch
     before, calls, move = contents(paper), [], Path.replace
 
     def sometimes(path, target):
-        calls.append(path)
-        if len(calls) == failing:
+        if (path, target) not in calls:
+            calls.append((path, target))
+        if calls.index((path, target)) + 1 == failing:  # however often it is tried
             raise PermissionError(13, "Permission denied")
         return move(path, target)
 
+    monkeypatch.setattr("simdash.common.file_locks.sleep", lambda _: None)
     monkeypatch.setattr(Path, "replace", sometimes)
     with pytest.raises(simdash.SimdashError, match="Permission denied"):
         build(view, paper, pins=[{"criteria": "bias", "pin": {"name": "other.md", "table": {}}}])

@@ -208,6 +208,8 @@ class Conclusion:
         said = say.fault(miss) + say.extent(miss)
         if miss.symptoms and miss.aspect.key == "bias":
             said += f", so that {say.consequences(miss, in_brief=True)}"
+        if miss.alike:
+            said += f" (it misses in this direction for {say.other_estimands(self.scope, miss)} too)"
         own = [each for each in self.misses if each.method == miss.method and each is not miss and not each.small]
         further = [each for each in own if each.aspect is miss.aspect or (in_full and each.is_harmful)]
         for other in further[:1]:

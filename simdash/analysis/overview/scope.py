@@ -8,7 +8,7 @@ import numpy as np
 
 from simdash.analysis.filtering import as_filters, describe_filters, select
 from simdash.analysis.overview.regions import Regions
-from simdash.common.levels import Factor, as_tuple
+from simdash.common.levels import as_tuple
 from simdash.engine.groups import Floats, Groups, Ints, Mask
 from simdash.engine.results import Results
 from simdash.errors import SimdashError
@@ -110,9 +110,7 @@ class Scope:
 
     def label(self, method: int) -> str:
         """A method that goes by a number gets its column's name, or it would read as a result. Empty for none."""
-        cells, cell = self.results.cells, self.method_cells[method]
-        is_number = any(_shows_number(cells[name], cell) for name in cells.method)
-        return cells.describe(cell, cells.method) if is_number else cells.method_label(cell)
+        return self.results.cells.method_name(self.method_cells[method])
 
     def estimand_name(self, cell: int) -> str:
         """'term = x1'; empty if only one estimand is shown."""
@@ -122,8 +120,3 @@ class Scope:
     def are_independent(self) -> bool:
         """Whether there are replicates, and they do not show the scenarios to share their draws."""
         return self.results.origin.settings is not None and not self.results.joins_draws
-
-
-def _shows_number(factor: Factor, cell: int) -> bool:
-    code = factor.codes[cell]
-    return factor.numbers is not None and factor.shown_labels[code] == factor.labels[code]

@@ -16,6 +16,7 @@ from simdash.engine.groups import Ints
 
 _RATE_DECIMALS = 3
 _TOLD_AS_TIMES = 2
+_MOST_ESTIMANDS = 4
 _LONGEST_HEADLINE = 100
 _MOST_CONDITIONS_IN_BRIEF = 3
 #: A bias of this share of the true value is not called slight, however wide the estimates are spread.
@@ -216,10 +217,15 @@ def miss_sentences(scope: Scope, miss: Miss) -> list[str]:
     if miss.driver is not None and len(part.factors) != 1:
         said.append(f"It depends most on {cells.titles([miss.driver])[0]}.")
     if miss.alike:
-        others = listed((scope.estimand_name(scope.first[row]) for row in miss.alike[:4]), most=4)
-        many = counted(len(miss.alike), "other estimand")
-        said.append(f"It misses in this direction for {others if len(miss.alike) <= 4 else many} too.")
+        said.append(f"It misses in this direction for {other_estimands(scope, miss)} too.")
     return said
+
+
+def other_estimands(scope: Scope, miss: Miss) -> str:
+    """A miss is told for its worst estimand, which must not pass for the only one."""
+    if len(miss.alike) > _MOST_ESTIMANDS:
+        return counted(len(miss.alike), "other estimand")
+    return listed((scope.estimand_name(scope.first[row]) for row in miss.alike), most=_MOST_ESTIMANDS)
 
 
 def _on_the_ses(error: SeError, scenarios: int) -> str:

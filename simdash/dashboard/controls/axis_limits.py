@@ -5,6 +5,8 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+import panel as pn
+
 from simdash.dashboard.controls.plot_options import Change
 from simdash.dashboard.fields import FULL, Entry, Pick, number
 from simdash.dashboard.shown_names import as_options, level_options
@@ -25,7 +27,7 @@ class LimitFields:
         self._limited: dict[Any, Ends] = {}
         self.owner = Pick("Limits for", self._choose, **FULL)
         self.ends = [Entry(label, partial(self._set, end)) for end, label in enumerate(("Values from", "to"))]
-        self.fields = [self.owner, *self.ends]
+        self.fields = [self.owner, pn.Row(*(end.widget for end in self.ends), margin=0)]
 
     def show(self, results: Results, view: View) -> None:
         """Limits that have just been set, as by a zoom, come into sight."""

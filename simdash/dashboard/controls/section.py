@@ -16,6 +16,9 @@ _CSS = """
 .card-header { background: transparent; box-shadow: none; outline: none; padding: 2px 0 }
 .card-header:focus-visible { outline: 2px solid #0072b2 }
 """
+_IN_GROUP_CSS = """
+:host(.card) { border-top: 0 !important } .card-header { padding-left: 14px !important; --weight: 500 }
+"""
 # In the bar of a narrow page the fields share one line, and the explanation goes below them.
 _FIELDS_CSS = if_narrow(".explanation { order: 1 } :has(+ .explanation) { flex: 0 0 180px !important; min-width: 0 }")
 
@@ -28,7 +31,9 @@ def explanation() -> Text:
 
 
 def _card(title: str, is_folded: bool, can_fold: bool = True) -> pn.Card:
-    header = pn.pane.HTML(f"<b>{title}</b>", margin=(4, 0), styles={"font-size": "14px"})
+    header = pn.pane.HTML(
+        f'<b style="font-weight: var(--weight, 700)">{title}</b>', margin=(4, 0), styles={"font-size": "14px"}
+    )
     return pn.Card(
         header=header, collapsed=is_folded, collapsible=can_fold, sizing_mode="stretch_width", stylesheets=[_CSS]
     )
@@ -77,6 +82,8 @@ class Group:
     def __init__(self, title: str, *sections: Section) -> None:
         self.title, self.sections, self.card = title, sections, _card(title, True)
         self.card.param.watch(lambda _: self.refresh(), "collapsed")
+        for section in sections:
+            section.card.stylesheets = [*section.card.stylesheets, _IN_GROUP_CSS]
 
     def refresh(self) -> None:
         """Bring the sections up to date, unless they are folded away."""

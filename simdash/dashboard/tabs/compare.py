@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 import panel as pn
@@ -33,6 +34,7 @@ from simdash.plots.view import View
 from simdash.workflow.earlier_run import WhatChanged, what_changed
 from simdash.workflow.state import State
 
+_NO_RIVAL = "The filters leave one method. Remove the chip above to set it against another."
 _ABOUT_POWER = (
     "Every scenario in which the null is false. The Type I error is that of the matching null scenario, and "
     "size-adjusted power rejects below the alpha-quantile of its p-values; both are blank where there is none."
@@ -113,9 +115,10 @@ class CompareTab(Tab):
             return in_shown_order(results, shown.tidy(shown.resolve(key)), compared.kept[shown.kept])
 
         methods = method_options(results)
-        is_chosen = bool(asked.pair) and all(levels in methods.values() for levels in asked.pair)
-        kept = {results.cells.levels_of(cell, results.cells.method) for cell in _one_of_each_method(results, view)}
-        pair = asked.pair if is_chosen else tuple(sorted(methods.values(), key=lambda each: each not in kept))[:2]
+        kept = list(_methods_shown(results, view).values())
+        is_chosen = bool(asked.pair) and all(levels in kept for levels in asked.pair)
+        pair = asked.pair if is_chosen else tuple(kept[:2])
+        no_rival = _NO_RIVAL if len(methods) > 1 else None
 
         def head_to_head() -> Any:
             of_scenarios = [each for each in view.where if each[0] not in results.cells.method]
@@ -128,7 +131,7 @@ class CompareTab(Tab):
             drawn(state, replace(usual, versus="difference", reference=view.reference), Room(room.width, 420)),
             attempt(differences),
             pair,
-            attempt(head_to_head) if len(pair) == 2 else None,
+            attempt(head_to_head) if len(pair) == 2 else no_rival,
             what_changed(state),
         )
         if not results.criteria[key].is_rejection:
@@ -152,8 +155,9 @@ class CompareTab(Tab):
         self.along.show(column_options(results.cells, _numeric_factors(results)), content.along)
         self.power_wanted.show(state.choices.questions.power)
         self._state = state
-        for pick, levels in zip(self.pair, content.pair, strict=False):
-            pick.show(methods, levels)
+        rivals = _methods_shown(results, state.choices.view)
+        for pick, levels in zip_longest(self.pair, content.pair):
+            pick.show(rivals, levels, visible=len(rivals) > 1)
         if self.duel.ready(content.matchups):
             self.tallies.html = content.matchups[1]
         self.earlier.show(state, content.changes)
@@ -168,10 +172,11 @@ class CompareTab(Tab):
         )
 
 
-def _one_of_each_method(results: Results, view: View) -> Any:
-    """Among the cells that pass the filters."""
-    shown = select(results, view.where)
-    return shown.kept[shown.cells.combinations(shown.cells.method)[1]]
+def _methods_shown(results: Results, view: View) -> dict[str, Any]:
+    """The options for the methods that pass the filters."""
+    cells, shown = results.cells, select(results, view.where)
+    kept = {cells.levels_of(cell, cells.method) for cell in shown.kept[shown.cells.combinations(cells.method)[1]]}
+    return {label: levels for label, levels in method_options(results).items() if levels in kept}
 
 
 def _numeric_factors(results: Results) -> list[Any]:

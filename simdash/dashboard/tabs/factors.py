@@ -78,6 +78,6 @@ class FactorsTab(Tab):
     def _lay_out(self) -> None:
         results, view = self._state.results, self._state.content[0][0]
         assert results is not None
-        places = laid_out_by(results.cells, fitted(results, view).leading_factors())
+        places = laid_out_by(results, fitted(results, view).leading_factors())
         shown = View(criteria=view.criteria, where=view.where, **places)  # the numbers that were analysed
         self.session.edit(lambda choices: choices.showing(shown))
