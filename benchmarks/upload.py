@@ -11,12 +11,13 @@ import subprocess
 import tempfile
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 import pandas as pd
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Error, sync_playwright
 from tornado.httpserver import HTTPServer
 from tornado.netutil import bind_sockets
 from tornado.web import Application
@@ -127,10 +128,14 @@ def one_tab(folder):
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)  # or it will not start as root
     command = [chromium_path(), *flags, f"--user-data-dir={folder}/profile", "about:blank"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as browser, sync_playwright() as playwright:
+        connect = partial(playwright.chromium.connect_over_cdp, f"http://127.0.0.1:{port}")
         try:
             time.sleep(3)
-            yield Tab(lambda: playwright.chromium.connect_over_cdp(f"http://127.0.0.1:{port}"))
+            yield Tab(connect)
         finally:
+            # The process that was started may be only a script, which would leave the browser running.
+            with suppress(Error):
+                connect().new_browser_cdp_session().send("Browser.close")
             browser.terminate()
 
 
@@ -140,12 +145,13 @@ def main():
         (baseline,) = typical_seconds(lambda: pd.read_csv(path), rounds=3)
         what = f"{path.stat().st_size / 1e6:.0f} MB to the first plot"
         with panel_serve() as server:
-            show(f"{what}, served", tab.visit(f"{server.url}/app").typical_wait(path), "pandas.read_csv", baseline, 12)
+            show(f"{what}, served", tab.visit(f"{server.url}/app").typical_wait(path), "pandas.read_csv", baseline, 10)
             tab.page.evaluate(_SEND_BARE, start_sink())
             show("its floor: the transfer alone, over a bare socket", tab.left_alone(), "pandas.read_csv", baseline)
         with lab.server(Path(folder)) as server:
             lab.Notebook(server, tab.visit, "upload", lab.EXPLORE).run(0)
-            show(f"{what}, in JupyterLab", tab.typical_wait(path), "pandas.read_csv", baseline, 12)
+            tab.press("Data")
+            show(f"{what}, in JupyterLab", tab.typical_wait(path), "pandas.read_csv", baseline)
 
 
 if __name__ == "__main__":

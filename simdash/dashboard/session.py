@@ -27,6 +27,8 @@ from simdash.workflow.state import State
 from simdash.workflow.succession import START_AFRESH, succeeding
 
 Edit = Callable[[Choices], Choices]
+# Each report takes a twentieth of a second from the work that it is about.
+_SECONDS_BETWEEN_REPORTS = 1
 _QUIET_SECONDS = 0.4
 _UNCHECKED_VIEW = (
     "The view that came back was made for files of the same {names}, {doubt}. Its true value, roles and steps "
@@ -273,7 +275,7 @@ class Session:
             return replace(state, problem=state.problem or str(error))
 
     def _listener(self) -> progress.Listener:
-        """Called in the worker thread. Quick work shows no progress, and slow work a few times a second."""
+        """Called in the worker thread. Quick work shows no progress, and slow work once a second."""
         loop, next_report = asyncio.get_running_loop(), time.monotonic() + _QUIET_SECONDS
 
         def listen(task: str, done: int, total: int) -> None:
@@ -282,7 +284,7 @@ class Session:
                 raise Abandoned
             is_large_step = (not total and self.state.rows > 1_000_000) or task == "Reading"
             if is_large_step or time.monotonic() > next_report:
-                next_report = time.monotonic() + _QUIET_SECONDS
+                next_report = time.monotonic() + _SECONDS_BETWEEN_REPORTS
                 loop.call_soon_threadsafe(self.on_progress, task, done, total)
 
         return listen

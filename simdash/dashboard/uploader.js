@@ -2,6 +2,8 @@
 
 // A notebook may send all that are waiting as one message, and Jupyter closes its socket on one above 10 MiB.
 const AHEAD = 3
+// Pieces that are taken this quickly can be larger, which saves messages. On a slow line they would stall the socket.
+const QUICK_MS = 250
 
 // A dropped folder's files are named by their paths, which may hold factors.
 async function filesIn(entry) {
@@ -46,20 +48,22 @@ export function render({ model, el }) {
   async function send(files, say) {
     const total = files.reduce((sum, file) => sum + file.size, 0)
     if (!(await say({ step: "begin", names: files.map((file) => file.name), size: total }))) return
-    let sent = 0
+    let [sent, size] = [0, model.piece_size]
     const underWay = []
-    function count(size) {
-      sent += size
+    function count(bytes, began) {
+      sent += bytes
+      size = performance.now() - began < QUICK_MS ? model.quick_piece_size : size
       bar.value = sent / total
       hint.textContent = `Uploading: ${(sent / 1e6).toFixed(0)} of ${(total / 1e6).toFixed(0)} MB`
     }
     for (const [index, file] of files.entries()) {
-      for (let start = 0; start < file.size; start += model.piece_size) {
+      for (let start = 0; start < file.size; ) {
         if (underWay.length == AHEAD && !(await underWay.shift())) return
-        const data = await file.slice(start, start + model.piece_size).arrayBuffer()
+        const data = await file.slice(start, start + size).arrayBuffer(), began = performance.now()
         const taken = Promise.resolve(say({ step: "piece", index, start, data }))
         underWay.push(taken)
-        taken.then((accepted) => accepted && count(data.byteLength))
+        taken.then((accepted) => accepted && count(data.byteLength, began))
+        start += data.byteLength
       }
     }
     if ((await Promise.all(underWay)).every(Boolean)) await say({ step: "end", size: total })

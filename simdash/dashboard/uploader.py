@@ -6,10 +6,13 @@ files are complete, and enforces a size limit in the browser only.
 
 import time
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from io import BytesIO
 from pathlib import Path
 from typing import Any, ClassVar
 from weakref import WeakSet
 
+import panel as pn
 import param
 
 from simdash import limits
@@ -19,6 +22,7 @@ from simdash.reading import Upload
 
 # An upload that has stood still this long gives up its room to others.
 _ABANDONED_SECONDS = 600
+_QUICK_PIECE_BYTES = 6_000_000  # three of them are within the 20 MB that Bokeh allows a message
 _CSS = """
 label { display: block; padding: 10px; text-align: center; cursor: pointer; position: relative;
         border: 1.5px dashed #0072b2; border-radius: 6px; background: #f0f7fc; color: #222 }
@@ -30,10 +34,27 @@ progress { width: 100% }
 """
 
 
+@dataclass
+class _Arriving:
+    """A file that is put together while its next piece is on the way. Joining all at the end would add to the wait."""
+
+    name: str
+    content: BytesIO = field(default_factory=BytesIO)
+    #: The pieces that have overtaken others, by where they start.
+    early: dict[int, bytes] = field(default_factory=dict)
+
+    def add(self, start: int, piece: bytes) -> None:
+        self.early[start] = piece
+        while (end := self.content.tell()) in self.early:
+            self.content.write(self.early.pop(end))
+
+
 class Uploader(Messenger):
     """Receives files from the browser in pieces, within the limits on size, and gives them whole to `on_files`."""
 
     piece_size = param.Integer(default=3_000_000)
+    #: On a quick connection to a served page, whose socket takes larger messages than a notebook's.
+    quick_piece_size = param.Integer(default=3_000_000)
 
     heading = param.String(default="Open your results file")
     hint = param.String(default="or drop it or its folder here: CSV, Excel, R, Stata,\N{NO-BREAK SPACE}…")
@@ -45,8 +66,10 @@ class Uploader(Messenger):
         self, on_files: Callable[[list[Upload]], None], on_error: Callable[[str], None], **params: Any
     ) -> None:
         super().__init__(**params)
+        if (document := pn.state.curdoc) and document.session_context:
+            self.quick_piece_size = _QUICK_PIECE_BYTES
         self._on_files, self._on_error = on_files, on_error
-        self._files: list[tuple[str, dict[int, bytes]]] = []
+        self._files: list[_Arriving] = []
         self._received = self._announced = 0
         self._last_heard, self._was_dropped = 0.0, False
 
@@ -65,7 +88,7 @@ class Uploader(Messenger):
             self._files, self._received, self._announced = [], 0, message["size"]
             limits.FILES.check_count(len(message["names"]), "An upload")
             self._check_size()
-            self._files = [(str(name), {}) for name in message["names"]]
+            self._files = [_Arriving(str(name)) for name in message["names"]]
             _UNDER_WAY.add(self)
         elif message["step"] == "piece":
             if not self._files:  # it was on its way when the upload was refused
@@ -73,16 +96,16 @@ class Uploader(Messenger):
                     self._was_dropped = False
                     raise SimdashError("The upload stood still for too long. Open the file again.")
                 return False
-            self._files[message["index"]][1][message["start"]] = piece = bytes(message["data"])
-            self._received += len(piece)
+            self._received += len(message["data"])
             self._check_size()
+            self._files[message["index"]].add(message["start"], message["data"])
         elif message["step"] == "unreadable" or not self._files:
             raise SimdashError("The browser could not read that. Try a zip of it.")
-        elif self._received != message["size"]:
+        elif sum(file.content.tell() for file in self._files) != message["size"]:
             raise SimdashError("A part of the upload was lost on the way. Open the file again.")
         else:
             files, self._files = self._files, []
-            self._on_files([Upload(name, b"".join(pieces[at] for at in sorted(pieces))) for name, pieces in files])
+            self._on_files([Upload(file.name, file.content.getvalue()) for file in files])
         return True
 
     def _check_size(self) -> None:

@@ -21,7 +21,7 @@ _OF_A_SUMMARY = {"Criteria": ("criteria", "value"), "MCSEs": ("mcse",), "Factors
 _MOST_NAMED = 4
 # Its height is fixed, so that the lists below it stay where they are.
 _CSS = """
-.outcome { height: 168px; display: flex; gap: 4px 16px; padding: 6px 10px; box-sizing: border-box; font-size: 12px;
+.outcome { height: 176px; display: flex; gap: 4px 16px; padding: 6px 10px; box-sizing: border-box; font-size: 12px;
            background: #f7fafc; border: 1px solid #cfdde8; border-radius: 4px; overflow: auto; line-height: 1.35 }
 .cells { flex: 0 1 auto; max-width: 66%; overflow: auto }
 .beside { flex: 1 1 0; min-width: 0; overflow-y: auto; overflow-wrap: anywhere }

@@ -11,6 +11,8 @@ from simdash.engine.groups import Mask
 from simdash.engine.results import Results
 from simdash.export.pivot import Pivot
 
+_POOLED = "The overview also tests scenarios together, and so can find smaller misses."
+
 
 @dataclass(frozen=True, eq=False)
 class Misses:
@@ -39,7 +41,9 @@ def misses_in(table: Pivot, results: Results, shape: tuple[int, int]) -> Misses:
         return Misses(shaded, "")
     tested = listed(dict.fromkeys(each.label for each in aspects), most=8)
     if not is_off.any():
-        return Misses(shaded, f"Nothing is shaded, as no value of {tested} here is shown to miss its target.")
+        return Misses(
+            shaded, f"Nothing is shaded, as no single value of {tested} is shown to miss its target. {_POOLED}"
+        )
     what = "an average with a scenario that misses" if table.averaged else "a value that misses"
     meaning = f"{MARK} Shaded: {what} its target beyond Monte Carlo error, by the overview's test of {tested}."
     return Misses(shaded, meaning + " Any failure counts." * any(each.is_failures for each in aspects))
