@@ -12,6 +12,7 @@ import simdash
 from simdash.dashboard.connection import Greeting
 from simdash.dashboard.kept_visits import KEPT, Visit
 from simdash.dashboard.served_page import ServedPage
+from simdash.dashboard.uploader import Uploader
 from simdash.workflow.saved_views import as_json
 from tests.dashboard.test_preparing import DERIVE, JOIN, KEEP, add
 from tests.dashboard.test_served_page import visitor
@@ -161,3 +162,15 @@ def test_an_error_log_does_not_replace_a_good_result(user, name, content):
     before = user.scene.table
     user.upload(**{name: content})
     assert name in user.error and user.scene.table.equals(before)
+
+
+@pytest.mark.parametrize(("starts", "content"), [((0, 2, 4), b"abcdef"), ((4, 0, 2), b"abcdef"), ((0, 0, 4), None)])
+def test_an_upload_is_whole_in_any_order_of_its_pieces_or_else_refused(starts, content):
+    files, errors = [], []
+    uploader = Uploader(files.extend, errors.append)
+    uploader.receive({"step": "begin", "names": ["a.csv"], "size": 6})
+    for start in starts:
+        uploader.receive({"step": "piece", "index": 0, "start": start, "data": b"abcdef"[start : start + 2]})
+    uploader.receive({"step": "end", "size": 6})
+    assert [file.content for file in files] == [content] * bool(content)
+    assert ["was lost" in error for error in errors] == [True] * (not content)
