@@ -7,4 +7,4 @@ from pathlib import Path
 if __name__ == "__main__":
     project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
     for requirement in project["dependencies"]:
-        print("==".join(re.match(r"([\w-]+)>=([\d.]+)", requirement).groups()))
+        print("==".join(re.match(r"([\w\[\]-]+)>=([\d.]+)", requirement).groups()))

@@ -43,9 +43,8 @@ def text_of(path):
     if path.suffix == ".parquet":
         return " ".join(pd.read_parquet(path).attrs["notes"])
     if path.suffix == ".xlsx":
-        return " ".join(
-            str(text) for sheet in pd.read_excel(path, None, header=None).values() for text in sheet.stack()
-        )
+        sheets = pd.read_excel(path, None, header=None, engine="openpyxl")
+        return " ".join(str(text) for sheet in sheets.values() for text in sheet.stack())
     return html.unescape(path.read_text(encoding="utf-8")).replace(r"$\pm$", "±").replace(r"$\times$", "×")
 
 

@@ -23,6 +23,17 @@ def test_a_workbook_gives_its_values_and_a_cut_one_a_clear_error(extension):
         simdash.read(io.BytesIO(content[: len(content) // 2]))
 
 
+@pytest.mark.parametrize(
+    ("under", "height"), [(..., 2), (None, 2), (None, 9)], ids=["covered", "empty", "too tall, as pandas writes it"]
+)
+def test_a_tall_cell_of_an_opendocument_sheet_applies_to_each_of_its_rows(under, height):
+    rows = [["method", "n", "est"], [("A", height), (10, height), 0.1], [under, under, 0.2], ["B", 20, 0.3]]
+    rows += [[("C", height), 30, 0.4], [under, None, 0.5]]
+    data = simdash.read(io.BytesIO(workbook_writers.ods(rows)))
+    assert data["method"].tolist() == ["A", "A", "B", "C", "C"]
+    assert data["n"].fillna(-1).tolist() == [10, 10, 20, 30, -1]
+
+
 def test_a_password_is_named_as_the_cause():
     plain = workbook_writers.xls(ROWS)
     at = plain.index(b"\x09\x08\x10\x00\x00\x06\x05\x00") + 20

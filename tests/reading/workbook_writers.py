@@ -18,7 +18,13 @@ def cells_of(rows):
 
 
 def ods(rows, is_encrypted=False):
+    """A pair is a value with the rows that its cell spans, and `...` is a cell that such a one covers."""
+
     def cell(value):
+        if isinstance(value, tuple):
+            return cell(value[0]).replace(" ", f' table:number-rows-spanned="{value[1]}" ', 1)
+        if value is ...:
+            return "<table:covered-table-cell/>"
         if value is None:
             return "<table:table-cell/>"
         if isinstance(value, str):

@@ -13,6 +13,7 @@ import pyarrow as pa
 from simdash import limits
 from simdash.errors import SimdashError
 from simdash.reading.budget import Budget
+from simdash.reading.formats.merged_cells import TallCell, opendocument_tall_cells, sheet_with_tall_cells
 from simdash.reading.formats.uncalculated import refuse_uncalculated, uncalculated_cells
 from simdash.reading.formats.workbook_times import typed_times
 from simdash.reading.offered_tables import OfferedTable, Tables
@@ -45,14 +46,15 @@ def workbook_tables(content: bytes, decimal: str | None, notes: list[str]) -> Ta
     limits.TABLES.check_count(len(book.sheets_metadata), "A workbook")
     tables: Tables = {}
     prose: Tables = {}
-    uncalculated = uncalculated_cells(content)
+    uncalculated, merged_in_opendocument = uncalculated_cells(content), opendocument_tall_cells(content)
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
         if about.name in uncalculated:
             tables[about.name] = OfferedTable(partial(refuse_uncalculated, about.name, uncalculated[about.name]))
             continue
-        sheet = book.get_sheet_by_name(about.name)
+        sheet, merged = sheet_with_tall_cells(book, about.name)
+        merged += merged_in_opendocument.get(about.name, [])
         if not sheet.height:
             continue
         limits.COLUMNS.check_count(sheet.width, f"The sheet {about.name!r}")
@@ -65,7 +67,7 @@ def workbook_tables(content: bytes, decimal: str | None, notes: list[str]) -> Ta
             tables[about.name] = OfferedTable(partial(_unsplit, sheet, decimal, notes), cells=cells)
         else:
             is_table = header.row is not None and any(headers.is_number(cell) for row in body for cell in row)
-            offer = OfferedTable(partial(_frame, sheet, head, header, decimal, notes), cells=cells)
+            offer = OfferedTable(partial(_frame, sheet, merged, head, header, decimal, notes), cells=cells)
             if is_table:
                 tables[about.name] = offer
             else:
@@ -91,16 +93,22 @@ def _unsplit(sheet: Any, decimal: str | None, notes: list[str]) -> pd.DataFrame:
 
 
 def _frame(
-    sheet: Any, head: list[list[str]], header: headers.Header, decimal: str | None, notes: list[str]
+    sheet: Any,
+    merged: list[TallCell],
+    head: list[list[str]],
+    header: headers.Header,
+    decimal: str | None,
+    notes: list[str],
 ) -> pd.DataFrame:
     """A sheet as a typed table, with merged cells filled down and titled blocks joined."""
     rows = sheet.to_python()
     top, left = sheet.start
-    for (first_row, first_column), (last_row, last_column) in sheet.merged_cell_ranges or []:
+    for cell in merged:
         # A level written once in a tall merged cell belongs to every row beside it.
-        if first_row - top >= header.start and first_column == last_column and 0 <= first_column - left < len(head[0]):
-            for row in rows[first_row - top + 1 : last_row - top + 1]:
-                row[first_column - left] = rows[first_row - top][first_column - left]
+        first, last, column = cell.first_row - top, cell.last_row - top, cell.column - left
+        if first >= header.start and 0 <= column < len(head[0]):
+            for row in rows[first + 1 : last + 1]:
+                row[column] = rows[first][column]
     if may_have_blocks(head, header):
         texts = [[as_text(cell).strip() for cell in row] for row in rows]
         if joined := with_block_column(texts, rows, header, notes):
