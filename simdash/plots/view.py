@@ -32,6 +32,7 @@ Ends = tuple[float | None, float | None]
 #: Beside True and False, `free_y` can give each row or each column of panels its own axis.
 FREE_BY = ("row", "col")
 _MOST_ROWS_PER_PAGE = 12
+_LARGEST_LIMIT = 1e305  # so that the span of an axis is finite, also in percent
 _CAME_WITH_STYLES = {"limits_of", "lines", "percent", "points", "noise", "legend", "tag", "rows_per_page"}
 
 
@@ -173,6 +174,8 @@ def _normal_limits(value: Any) -> Ends | None:
     if len(ends) != 2 or (ends[0] is not None and ends[1] is not None and ends[0] >= ends[1]):
         given = " and ".join("none" if end is None else f"{end:g}" for end in ends)
         raise SimdashError(f"The limits must be a lower and a higher number, and not {given}. Either may be left open.")
+    if any(abs(end or 0) > _LARGEST_LIMIT for end in ends):
+        raise SimdashError(f"An axis limit cannot lie beyond ±{_LARGEST_LIMIT:g}. It may be left open.")
     return ends[0], ends[1]
 
 

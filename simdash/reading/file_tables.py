@@ -10,6 +10,7 @@ from simdash import limits
 from simdash.errors import SimdashError, unknown
 from simdash.reading.choosing_table import MOST_RIVALS, choose, shape_of
 from simdash.reading.offered_tables import WHOLE, OfferedTable, Tables
+from simdash.reading.shapes.name_meanings import is_called_results
 from simdash.reading.table_contents import Candidate
 
 #: How much is read only to describe the tables that were not asked for.
@@ -62,6 +63,7 @@ class _Shelf:
         self.tables, self.notes = tables, notes
         self.data: dict[str, pd.DataFrame] = {}
         self.own_notes: dict[str, list[str]] = {}
+        self.unreadable: list[str] = []
 
     def name(self, key: str) -> str:
         """A table without a name gets one as soon as there is another to choose."""
@@ -101,6 +103,7 @@ class _Shelf:
                 failures[key] = error
         if failures and not any(map(len, self.data.values())):
             raise next(iter(failures.values()))
+        self.unreadable = list(failures)
         self.notes += [f"The table {key!r} cannot be read. {error}" for key, error in failures.items()]
         return [key for key, table in self.data.items() if table.size] or list(self.data)[:1]
 
@@ -128,4 +131,6 @@ def _chosen(where: str, wholes: list[str], shelf: _Shelf) -> tuple[str, list[str
             rivals = [other, *rivals] if offer.is_rival else rivals
     if note and not rivals:
         shelf.notes.append(note)
-    return best, rivals
+    if maybe_meant := list(filter(is_called_results, shelf.unreadable)):
+        shelf.notes.append(f"The table {shelf.name(best)!r} was opened in its place.")
+    return best, [*maybe_meant, *rivals]

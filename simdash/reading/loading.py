@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 
 from simdash.common.file_locks import patiently
+from simdash.common.levels import composed
 from simdash.common.progress import is_watched
 from simdash.common.wording import counted, listed
 from simdash.errors import Question, SimdashError, SimdashWarning
@@ -35,6 +36,7 @@ from simdash.reading.table_contents import Candidate
 from simdash.reading.text.decoding import check_encoding
 from simdash.reading.text.plain_csv import read_plain
 from simdash.reading.text.text_notes import text_notes
+from simdash.reading.text.unicode_forms import has_both_forms
 
 Progress = Callable[[int, int], object]
 _MOST_NOTES = 30
@@ -124,6 +126,8 @@ def load(
     filled = _with_factors(filled, {file.name: file.path for file in files}, notes)
     if len(parts) == 1:
         return _gathered(filled, notes, is_named=False)
+    if has_both_forms({name for part in filled.values() for name in part.data.columns.tolist()}):
+        filled = {name: replace(part, data=part.data.rename(columns=composed)) for name, part in filled.items()}
     return _one_study(filled, table, notes)
 
 
@@ -211,7 +215,12 @@ def _in_memory(source: Any) -> pd.DataFrame | None:
     if type(source).__name__ == "LazyFrame":
         source = source.collect()
     if hasattr(source, "__arrow_c_stream__") and hasattr(source, "schema"):
-        return from_arrow(pa.table(source))
+        try:
+            return from_arrow(pa.table(source))
+        except pa.ArrowException as error:
+            raise SimdashError(
+                f"The table has a column of a type that cannot be read ({error}). Cast it to numbers or text."
+            ) from error
     return None
 
 

@@ -169,7 +169,7 @@ def _paths_of(text: str, notes: list[str]) -> list[Path]:
         return [path]
     if not any(sign in text for sign in "*?["):
         raise SimdashError(f"There is no file or folder {text!r}. Check the name and the working folder.")
-    matches = _matches(path)
+    matches = _matches(path, notes)
     files = [Path(match) for match in matches if not Path(match).is_dir()]
     if not files:
         raise SimdashError(f"No file matches {text!r}. Check the pattern and the working folder.")
@@ -179,15 +179,19 @@ def _paths_of(text: str, notes: list[str]) -> list[Path]:
     return files
 
 
-def _matches(pattern: Path) -> list[str]:
+def _matches(pattern: Path, notes: list[str]) -> list[str]:
     """Brackets are part of a name in the folders that exist, and elsewhere if nothing matches them as a set."""
     folder = next((parent for parent in pattern.parents if os.path.isdir(parent)), Path())  # noqa: PTH112
     rest = str(pattern.relative_to(folder))
-    for reading in dict.fromkeys((rest, rest.replace("[", "[[]"))):
-        # Path.glob would also find hidden files.
-        if found := glob.glob(reading, root_dir=folder, recursive=True):  # noqa: PTH207
-            return natsorted(str(folder / name) for name in found)
-    return []
+    # Path.glob would also find hidden files.
+    find = partial(glob.glob, root_dir=folder, recursive=True)
+    as_set, as_name = find(rest), find(rest.replace("[", "[[]")) if "[" in rest else []
+    if as_set and (others := natsorted(set(as_name) - set(as_set))):
+        notes.append(
+            f"The brackets were read as a choice of characters, which passes over {listed(others)}. "
+            "For a bracket in a name, write [[]."
+        )
+    return natsorted(str(folder / name) for name in as_set or as_name)
 
 
 def _labels(paths: Sequence[Path]) -> dict[Path, str]:

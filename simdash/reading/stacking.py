@@ -10,6 +10,7 @@ from simdash import column_names as names
 from simdash import limits
 from simdash.common.pandas_versions import TEXT
 from simdash.reading.text.column_types import as_text
+from simdash.reading.text.unicode_forms import composed_column
 
 
 def stack(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -27,7 +28,8 @@ def stack(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         for name in every
     }
     codes = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    columns[names.free_name(names.SOURCE_FILE, set(every))] = pd.Categorical.from_codes(codes, list(tables))
+    files = pd.Series(pd.Categorical.from_codes(codes, list(tables)))
+    columns[names.free_name(names.SOURCE_FILE, set(every))] = composed_column(files)
     return pd.DataFrame(columns, copy=False)
 
 

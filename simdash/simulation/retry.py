@@ -39,7 +39,8 @@ def with_replaced(old: pa.Table, new: pa.Table, trials: set[TrialKey], manifest:
         spans.append(span._replace(rows=len(rows)))
     kinds = {name: manifest.factor_kind(name) for name in manifest.factors} | manifest.column_kinds()
     columns = {name: joined_column([old, new], name, kind) for name, kind in kinds.items()}
-    return pa.table(columns, metadata={SPANS: json.dumps(spans, separators=(",", ":"))}).take(order)
+    metadata = old.schema.metadata | {SPANS: json.dumps(spans, separators=(",", ":"))}
+    return pa.table(columns, metadata=metadata).take(order)
 
 
 def _trial_of_each_row(chunk: pa.Table, manifest: Manifest) -> list[TrialKey]:

@@ -1,6 +1,7 @@
 """Where finished chunks are kept: in memory, or in a run folder that survives a kill."""
 
 import errno
+import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -15,7 +16,7 @@ from simdash.common.wording import listed
 from simdash.errors import SimdashError
 from simdash.reading.runs.checksums import chunk_bytes
 from simdash.reading.runs.folder import Run, open_run
-from simdash.reading.runs.manifest import MANIFEST, Manifest, Scenario, chunk_name, chunk_number
+from simdash.reading.runs.manifest import MANIFEST, ORIGIN, Manifest, Scenario, chunk_name, chunk_number
 from simdash.reading.runs.run_table import Span, run_table, spans_of
 from simdash.reading.sources import is_result
 from simdash.simulation.design import Levels, check_level_types
@@ -56,7 +57,8 @@ class Store:
         self._note_software(batches)
         if fingerprint not in self.manifest.trials:
             self.manifest.trials.append(fingerprint)
-        self._keep(chunk)
+        origin = json.dumps([self.manifest.seed, fingerprint])
+        self._keep(chunk.replace_schema_metadata(chunk.schema.metadata | {ORIGIN: origin}))
         self.done += spans_of(chunk.schema, len(chunk), self.manifest)
 
     def table(self, counts: Mapping[str, int]) -> pd.DataFrame:

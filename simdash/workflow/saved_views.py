@@ -2,6 +2,7 @@
 
 import json
 import os
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,7 +12,7 @@ from simdash import limits
 from simdash.analysis.families import ADJUSTMENTS
 from simdash.engine.settings import checked_choice
 from simdash.engine.targets import POWER, TYPE_I_ERROR
-from simdash.errors import SimdashError
+from simdash.errors import SimdashError, unknown
 from simdash.export.pins import Pin, named
 from simdash.export.report_options import ReportOptions
 from simdash.export.table_view import TableView
@@ -19,7 +20,7 @@ from simdash.guessing.draft import Answer
 from simdash.plots.kinds import KINDS
 from simdash.plots.view import View
 from simdash.preparing.steps.step_list import as_saved, from_saved, ordered, steps_of
-from simdash.roles import FLAG_ROLES, LAYOUTS, NO_MESSAGE
+from simdash.roles import FLAG_ROLES, LAYOUTS, NO_MESSAGE, ROLES, SETTING_ROLES
 from simdash.roles.statements import Statements
 from simdash.style.style import Style
 from simdash.workflow.choices import READING, TABS, Answered, Choices, Record
@@ -35,6 +36,10 @@ _TABLE_OF_VERSION_1 = {"tidy", "every_criterion", "rows", "columns", "digits", "
 #: JSON would turn the estimand 1 into "1", so these dictionaries are saved as pairs.
 _AS_PAIRS = ("true", "targets", "columns")
 _MOST_BYTES = 2_000_000
+_PARTS = {"format", "version", "source", "reading", "steps", "familywise", "style", "view", "table", "tab"}
+_PARTS |= {"questions", "report", "pinned"}
+_PARTS_OF_WHOLE_READING = ("shape", "patterns", "roles")
+_PARTS_OF_STATEMENTS = ("no splits", "stated", "answers", "record")
 
 
 @dataclass(frozen=True)
@@ -126,6 +131,7 @@ def _as_statements(choices: Choices) -> dict[str, Any]:
     record: dict[str, Any] = {"table": choices.table_opened}
     if choices.record:
         record["reading"] = _encoded(choices.record.reading.as_keywords())
+        record["checksum"] = _checksum_of_options(record["reading"])
         record |= {"splits": list(map(as_saved, choices.record.splits)), "assumed": choices.record.assumed}
     answers = [
         {"asked": each.asked, "answer": each.answer.words, "keywords": _encoded(each.answer.keywords)}
@@ -138,6 +144,17 @@ def _as_statements(choices: Choices) -> dict[str, Any]:
         "answers": answers,
         "record": {name: part for name, part in record.items() if part},
     }
+
+
+def _checksum_of_options(reading: dict[str, Any]) -> str:
+    """Only the roles of columns are taken from the record, so an edit of anything else must not pass unnoticed."""
+    options = {
+        name: given
+        for name, given in reading.items()
+        if name not in ROLES or (name in SETTING_ROLES and not isinstance(given, str))
+    }
+    numbers_alike = json.loads(json.dumps(options), parse_int=float)  # an editor may write 1 for 1.0
+    return f"{zlib.crc32(json.dumps(numbers_alike, sort_keys=True).encode()):08x}"
 
 
 def _encoded(keywords: dict[str, Any]) -> dict[str, Any]:
@@ -198,28 +215,42 @@ def parse_saved(content: bytes | str, name: str) -> Saved:
     """Check and decode the JSON of a view. `name` says in a message where it came from."""
     if len(content) > _MOST_BYTES:
         raise SimdashError(f"{name} is over the limit of {_MOST_BYTES // limits.MEGABYTE} MB on a saved view.")
+    no_view = f"{name} is not a saved simdash view, or it is damaged"
     try:
         saved = json.loads(content)
     except RecursionError:
         raise SimdashError(f"{name} is nested too deeply to be a saved simdash view.") from None
+    except json.JSONDecodeError as error:
+        raise SimdashError(f"{no_view}: its JSON fails at line {error.lineno:,}, column {error.colno:,}.") from None
     except ValueError:
         saved = None
-    if not isinstance(saved, dict) or saved.get("format") != FORMAT or not isinstance(saved.get("version"), int):
-        raise SimdashError(f"{name} is not a saved simdash view, or it is damaged.")
+    if not isinstance(saved, dict) or saved.get("format") != FORMAT:
+        raise SimdashError(f"{no_view}.")
+    if not isinstance(saved.get("version"), int):
+        raise SimdashError(f"{no_view}: its version must be a whole number.")
     if saved["version"] > VERSION:
         raise SimdashError(
             f"{name} has format version {saved['version']}, and this simdash reads up to {VERSION}. Upgrade simdash."
         )
     try:
         check_values(saved)
+        _check_parts(saved)
         source = dict(saved.get("source", {}))
         mark = {name: source[name] for name in ("files", "bytes") if name in source}
         return Saved(str(source.get("kind")), str(source.get("name")), _parts(saved), mark)
     except limits.OverLimit as error:
         raise SimdashError(f"{name} cannot be opened. {error}") from None
     except (TypeError, ValueError, LookupError, ArithmeticError, AttributeError, RecursionError) as error:
-        reason = f": {error}" if isinstance(error, SimdashError) else "."
+        reason = f": {error}" if isinstance(error, SimdashError) else ": a part of it is missing or has the wrong form."
         raise SimdashError(f"{name} is damaged{reason}") from None
+
+
+def _check_parts(saved: dict[str, Any]) -> None:
+    """A misspelt part would be passed over, and the steps or the roles in it with it."""
+    has_statements = saved["version"] >= _FIRST_WITH_STATEMENTS
+    known = _PARTS.union(_PARTS_OF_STATEMENTS if has_statements else _PARTS_OF_WHOLE_READING)
+    if strange := saved.keys() - known:
+        raise unknown(f"part of a version {saved['version']} view called", min(strange), sorted(known))
 
 
 def _parts(saved: dict[str, Any]) -> dict[str, Any]:
@@ -287,6 +318,11 @@ def _from_statements(saved: dict[str, Any]) -> dict[str, Any]:
             Statements.of(_decoded(record["reading"])), splits, tuple(map(str, record.get("assumed", [])))
         )
         check_statements(recorded.reading)
+        if record.get("checksum") not in (None, _checksum_of_options(record["reading"])):
+            raise SimdashError(
+                'Its "record" was edited, but that only says how the file was read. Undo the edit, and put it under '
+                '"stated", as in "stated": {"true": 0.7}.'
+            )
     return {
         "table_opened": str(record["table"]) if "table" in record else None,
         "may_split": not saved.get("no splits"),

@@ -42,6 +42,30 @@ def test_a_damaged_chunk_is_named_and_can_be_run_again(tmp_path):
     assert_same_rows(simulate(steady, DESIGN, 60, out=tmp_path), simulate(steady, DESIGN, 60))
 
 
+def shifted(rng, **levels):
+    return {"estimate": rng.normal(9)}
+
+
+@pytest.mark.parametrize(("trial", "seed"), [(steady, 2), (shifted, 1)], ids=["another seed", "another trial"])
+def test_a_chunk_from_another_run_is_refused(tmp_path, trial, seed):
+    simulate(steady, DESIGN, 5, seed=1, out=tmp_path / "own")
+    simulate(trial, DESIGN, 5, seed=seed, out=tmp_path / "other")
+    chunk = run_files(tmp_path / "own")[0]
+    chunk.write_bytes(run_files(tmp_path / "other")[0].read_bytes())
+    with pytest.raises(SimdashError, match=f"{chunk.name} cannot be read.*not from the run"):
+        simdash.read(tmp_path / "own")
+    with pytest.raises(SimdashError, match="not from the run"):
+        simulate(steady, DESIGN, 5, seed=1, out=tmp_path / "own")
+
+
+def test_a_copied_chunk_is_named_with_its_original(tmp_path):
+    simulate(steady, DESIGN, 5, out=tmp_path)
+    chunk = run_files(tmp_path)[0]
+    (tmp_path / "chunk-000099.parquet").write_bytes(chunk.read_bytes())
+    with pytest.raises(SimdashError, match=f"two chunks, {chunk.name} and chunk-000099"):
+        simdash.read(tmp_path)
+
+
 def test_a_changed_level_in_the_manifest_is_noticed_and_another_layout_is_not(tmp_path):
     data = simulate(steady, DESIGN, 5, out=tmp_path)
     stored = json.loads((tmp_path / MANIFEST).read_text())

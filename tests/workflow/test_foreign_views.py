@@ -9,10 +9,13 @@ import threading
 from types import SimpleNamespace
 from urllib.parse import urlencode
 
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import simdash
 from simdash import SimdashError
 from simdash.dashboard import session as session_module
 from simdash.dashboard.connection import Greeting
@@ -47,6 +50,10 @@ def test_damaged_views_and_links_give_a_page_or_a_refusal():
         (view(stated={"estimat": "b"}), "Did you mean 'estimate'"),
         (view(stated={"estimate": "x" * 10_001}), "MAX_CHARACTERS"),
         (view(stated={"true": 10**400}), "too large"),
+        (view(step=[{"step": "keep", "formula": "n < 9"}]), "Did you mean 'steps'"),
+        (view(1, stated={"true": 0.7}), "no part of a version 1 view called 'stated'"),
+        (view(view={"limits": [-1e308, 1e308]}), "cannot lie beyond"),
+        ('{"format": "simdash view",\n"version": 1,}', "at line 2"),
         (view(view={"title": "\ud800"}), "damaged"),
         (view(stated={"by": json.loads("[" * 20 + "]" * 20)}), "nested too deeply"),
     ],
@@ -95,3 +102,16 @@ def test_the_event_loop_goes_on_while_a_view_is_checked(monkeypatch, way, is_ove
         assert (session.error, session.state.choices.tab) == ("", "plot" if is_overtaken else "table")
     else:
         assert "Open that file again" in session.error
+
+
+@pytest.mark.parametrize("edit", [{"true": 0.7}, {"level": 0.5}], ids=str)
+def test_an_edit_of_the_record_that_would_have_no_effect_is_refused(edit):
+    data = pd.DataFrame({"method": ["A", "B"] * 20, "est": np.random.default_rng(0).normal(size=40), "true": 0.0})
+    saved = simdash.explore(data).settings
+    saved["record"]["reading"] |= edit
+    with pytest.raises(SimdashError, match='put it under "stated"'):
+        simdash.load(data, settings=saved)
+    moved = simdash.explore(data).settings | {"stated": {"true": 0.7}}
+    with pytest.warns(simdash.SimdashWarning, match="the one that was typed"):
+        bias = simdash.load(data, settings=moved).tidy("bias")["value"]
+    np.testing.assert_allclose(bias, data.groupby("method")["est"].mean() - 0.7)

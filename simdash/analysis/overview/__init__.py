@@ -161,7 +161,7 @@ class Story:
         if holds and not any(spot.cause is Cause.ABSENT_ROWS for spot in self.blind_spots):
             where = " where it was run" if any(spot.cause is Cause.NOT_RUN for spot in self.blind_spots) else ""
             return f"{self.mark}Every method is shown to meet its targets{where}."
-        return f"{self.mark}No miss is shown, but not every target is shown to be met."
+        return f"{self.mark}No miss was found, but some targets are still in doubt."
 
 
 def _gravity(miss: Miss) -> tuple[bool, bool, float]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from simdash.common.levels import composed
 from simdash.errors import SimdashError
 
 LONGEST, DEEPEST = 2_000, 50
@@ -103,7 +104,7 @@ def _tokens(formula: str) -> Iterator[Term]:
         if match.lastgroup == "number":
             yield Term("constant", int(text) if text.isdigit() and len(text) < 16 else float(text), at)
         elif match.lastgroup == "text":
-            yield Term("constant", text[1:-1], at)
+            yield Term("constant", composed(text[1:-1]), at)
         elif match.lastgroup == "column":
             yield Term("column", text[1:-1].replace("``", "`"), at)
         elif match.lastgroup == "sign" or text in ("and", "or", "not", "in"):

@@ -8,6 +8,7 @@ from pandas.arrays import BooleanArray
 
 from simdash.common.numeric import parse_numbers
 from simdash.common.pandas_versions import TEXT
+from simdash.reading.text.unicode_forms import composed_column
 
 #: A number or a NumPy array; a bool or a BooleanArray; a str or a Series of text; or a list of single values.
 Value = Any
@@ -28,10 +29,11 @@ def of_column(column: pd.Series) -> Value:
     if column.dtype.kind in "iuf":
         return column.to_numpy(dtype=np.float64, na_value=np.nan)
     if isinstance(column.dtype, pd.CategoricalDtype):
-        return column if column.cat.categories.inferred_type == "string" else of_column(pd.Series(np.asarray(column)))
+        is_of_text = column.cat.categories.inferred_type == "string"
+        return composed_column(column) if is_of_text else of_column(pd.Series(np.asarray(column)))
     if column.dtype == object and pd.api.types.infer_dtype(column) in ("boolean", "floating", "integer"):
         return of_column(column.convert_dtypes())
-    return column.astype(TEXT)
+    return composed_column(column.astype(TEXT))
 
 
 def is_text(value: Value) -> bool:

@@ -102,7 +102,7 @@ def _format(
     text = to_utf8(content, options.encoding, notes)
     if not re.search(rb"\S", text):
         raise SimdashError("It is empty. If a job wrote it, run that job again or remove the file.")
-    if re.match(rb"(?i)\s*<(!doctype|html|\?xml)", text[:1000]):
+    if re.match(rb"(?i)\s*<(!doctype|html|table\b|\?xml)", text[:1000]):
         raise SimdashError("It is a web page or XML, not a table. If it was downloaded, fetch the raw file.")
     if text.startswith(b"version https://git-lfs"):
         raise SimdashError("It is a Git LFS pointer and not the data. Fetch the file with `git lfs pull`.")
@@ -128,7 +128,7 @@ def _reported(kind: str) -> Iterator[None]:
         if not kind:
             raise
         detail = str(error).partition("\n")[0][:120] or type(error).__name__
-        raise SimdashError(
-            f"It looks like {kind} but cannot be read ({detail}). It may be damaged or cut short: "
-            "copy or save it again."
-        ) from error
+        advice = "It may be damaged or cut short: copy or save it again."
+        if isinstance(error, NotImplementedError):  # as Arrow says of Polars' integers of 128 bits
+            advice = "It uses something that is not supported: save it again with columns of plain numbers and text."
+        raise SimdashError(f"It looks like {kind} but cannot be read ({detail}). {advice}") from error

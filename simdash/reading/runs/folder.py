@@ -35,7 +35,9 @@ class Run:
     def chunks(self, files: Iterable[Path] | None = None) -> list[pa.Table]:
         """Some chunks, by default all, as the Arrow tables that are stored, each checked against the manifest."""
         chosen = self.files if files is None else files
-        return [_read_chunk(File(path.name, path.read_bytes), self.manifest) for path in chosen]
+        chunks = [(path.name, _read_chunk(File(path.name, path.read_bytes), self.manifest)) for path in chosen]
+        _checked_spans(chunks, self.manifest)
+        return [chunk for _, chunk in chunks]
 
     def verify(self) -> None:
         """Refuse a chunk that does not match its checksum, without unpacking any."""
@@ -46,13 +48,13 @@ class Run:
         """The finished replicates, from the chunks' footers alone."""
         import pyarrow.parquet
 
-        spans = []
+        spans = {}
         for path in self.files:
             with _naming(path.name):
                 footer = patiently(pyarrow.parquet.read_metadata, path)
-                spans += spans_of(footer.schema.to_arrow_schema(), footer.num_rows, self.manifest)
-        check_no_overlap(spans, self.manifest)
-        return spans
+                spans[path.name] = spans_of(footer.schema.to_arrow_schema(), footer.num_rows, self.manifest)
+        check_no_overlap(spans.items(), self.manifest)
+        return [span for own in spans.values() for span in own]
 
     def notes(self) -> list[str]:
         """What to tell the user if the run is unfinished, or mixes versions of the trial function."""
@@ -128,8 +130,14 @@ def load_run(
         chunks.append(_read_chunk(part, manifest, budget))
         if progress is not None:
             progress(len(chunks), len(parts))
-    spans = [span for chunk in chunks for span in spans_of(chunk.schema, len(chunk), manifest)]
+    spans = _checked_spans(zip((part.name for part in parts), chunks, strict=True), manifest)
     return run_table(manifest, chunks), _notes(manifest, spans)
+
+
+def _checked_spans(chunks: Iterable[tuple[str, pa.Table]], manifest: Manifest) -> list[Span]:
+    spans = [(name, spans_of(chunk.schema, len(chunk), manifest)) for name, chunk in chunks]
+    check_no_overlap(spans, manifest)
+    return [span for _, own in spans for span in own]
 
 
 def _verified(file: File) -> bytes:

@@ -13,6 +13,8 @@ MANIFEST = "_simdash_run.json"
 VERSION = 1
 #: The key, in a chunk's Parquet metadata, of its [scenario key, first replicate, last replicate, rows] in row order.
 SPANS = b"simdash.spans"
+#: The key of its [seed, fingerprint of the trial function]. Earlier releases skip it, and wrote none.
+ORIGIN = b"simdash.origin"
 REPLICATE, ERROR, WARNING, SECONDS = "replicate", "error", "warning", "seconds"
 #: What a column holds. Among the first four, each can hold the values of those before it.
 KINDS = ("empty", "flag", "whole", "number", "text")
@@ -116,6 +118,13 @@ class Manifest:
         """The JSON that is stored, with the format version and a checksum of the rest."""
         text = json.dumps({"version": VERSION, **vars(self)}, default=vars)
         return f'{text[:-1]}, "{_CHECKSUM}": "{_checksum(text)}"}}\n'
+
+    def could_have_written(self, origin: bytes | None) -> bool:
+        """Whether a chunk with this value under `ORIGIN` has the run's seed and one of its trial functions."""
+        if origin is None:
+            return True
+        seed, fingerprint = json.loads(origin)
+        return seed == self.seed and fingerprint in (*self.trials, *self.corrected)
 
     def factor_kind(self, name: str) -> str:
         """The narrowest of `KINDS` that holds the factor's level in every scenario."""

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from simdash.common.pandas_versions import in_pandas
 from simdash.errors import SimdashError
-from simdash.reading.runs.manifest import ERROR, KINDS, MANIFEST, REPLICATE, SPANS, Manifest
+from simdash.reading.runs.manifest import ERROR, KINDS, MANIFEST, ORIGIN, REPLICATE, SPANS, Manifest
 from simdash.reading.runs.provenance import Provenance, mark
 
 ARROW_TYPES = {
@@ -42,19 +42,21 @@ class Span(NamedTuple):
 
 def spans_of(chunk: pa.Schema, rows: int, manifest: Manifest) -> list[Span]:
     """The replicates that a chunk's metadata lists. An error if they do not fit its rows or the manifest."""
-    spans = [Span(*span) for span in json.loads((chunk.metadata or {}).get(SPANS, "[]"))]
-    if sum(span.rows for span in spans) != rows or any(span.scenario not in manifest.scenarios for span in spans):
+    metadata = chunk.metadata or {}
+    spans = [Span(*span) for span in json.loads(metadata.get(SPANS, "[]"))]
+    fits = sum(span.rows for span in spans) == rows and all(span.scenario in manifest.scenarios for span in spans)
+    if not (fits and manifest.could_have_written(metadata.get(ORIGIN))):
         raise SimdashError(f"It was changed, or is not from the run that {MANIFEST} describes.")
     return spans
 
 
-def check_no_overlap(spans: Iterable[Span], manifest: Manifest) -> None:
-    """Refuse a replicate that is in two chunks, since it would count twice."""
-    for before, after in pairwise(sorted(spans)):
+def check_no_overlap(chunks: Iterable[tuple[str, list[Span]]], manifest: Manifest) -> None:
+    """Refuse a replicate that is in two of these named chunks, since it would count twice."""
+    for (before, one), (after, other) in pairwise(sorted((span, name) for name, own in chunks for span in own)):
         if before.scenario == after.scenario and after.first <= before.last:
             raise SimdashError(
                 f"Replicate {after.first} of the scenario {manifest.scenarios[after.scenario].levels} is in two "
-                "chunks and would count twice. Remove the chunks that were copied into the run folder."
+                f"chunks, {one} and {other}, and would count twice. Remove those that were copied into the run folder."
             )
 
 
@@ -70,7 +72,6 @@ def as_arrow(values: Sequence[Any], kind: str) -> pa.Array:
 def run_table(manifest: Manifest, chunks: Sequence[pa.Table], counts: Mapping[str, int] | None = None) -> pd.DataFrame:
     """Rows in the order of scenario and replicate. `counts` keeps the first so many replicates of some scenarios."""
     spans = [span for chunk in chunks for span in spans_of(chunk.schema, len(chunk), manifest)]
-    check_no_overlap(spans, manifest)
     places = {key: place for place, key in enumerate(manifest.scenarios)}
     scenario = np.repeat(np.array([places[span.scenario] for span in spans], int), [span.rows for span in spans])
     kinds = manifest.column_kinds()

@@ -102,8 +102,9 @@ def _joined_header(rows: Sequence[Row], first: int, width: int) -> Header | None
         return None
     # A lower row of sample sizes looks like data.
     start = first + 1 if _repeats_in_turn(rows[first][1:]) else first
-    is_beside_corner = 0 < first < len(rows) - 1 and not any(rows[first][:1]) and not any(rows[first - 1][:1])
-    if is_beside_corner and _names_index(rows[first + 1], rows[first]):
+    is_under_corner = 0 < first < len(rows) - 1 and not any(rows[first - 1][:1])
+    may_be_headings = is_under_corner and (start > first or not any(rows[first][:1]) or _has_repeats(rows[first - 1]))
+    if may_be_headings and _names_index(rows[first + 1], rows[first]):
         start = first + 2
     places: list[int] = []
     for at in reversed([at for at in range(start) if any(rows[at])][-4:]):
@@ -131,8 +132,19 @@ def _joined_header(rows: Sequence[Row], first: int, width: int) -> Header | None
             if not row[at] and stack[-1][at] and stack[-1][before]:  # a name over several columns is written once
                 row[at] = row[before]
     joined = [own or "_".join(filter(None, parts)) for own, *parts in zip(index, *stack, strict=True)]
-    named = list(filter(None, joined))
-    return Header(joined, places[0], start, len(places)) if len(set(named)) == len(named) else None
+    if not has_index and _follows_reset_index(stack, [row[0] for row in rows[start : start + 5] if any(row)]):
+        joined[0] = ""
+    return None if _has_repeats(joined) else Header(joined, places[0], start, len(places))
+
+
+def _has_repeats(row: Row) -> bool:
+    return len(set(filter(None, row))) < _filled(row)
+
+
+def _follows_reset_index(headings: Sequence[Row], first_cells: Row) -> bool:
+    """Pandas then writes the names of the levels of headings above its row numbers, and the old index beside them."""
+    top, lowest = headings[0], headings[-1]
+    return bool(top[1]) and not lowest[1] and list(first_cells) == list(map(str, range(len(first_cells))))
 
 
 def _names_index(row: Row, above: Row) -> bool:

@@ -1,5 +1,7 @@
 """Text that looks the same is made the same, so that filters and joins find an accent however it was stored."""
 
+from collections.abc import Hashable, Iterable
+
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -26,6 +28,9 @@ def composed_column(column: pd.Series) -> pd.Series:
 
 def names_in_one_form(table: pd.DataFrame) -> pd.DataFrame:
     """Names are composed only where both forms occur, since scripts and saved views refer to them as they are."""
-    accented = [name for name in table.columns if isinstance(name, str) and not name.isascii()]
-    has_both_forms = len({composed(name) == name for name in accented}) > 1
-    return table.rename(columns=composed) if has_both_forms else table
+    return table.rename(columns=composed) if has_both_forms(table.columns) else table
+
+
+def has_both_forms(names: Iterable[Hashable]) -> bool:
+    """Whether some of these names have their accents composed, and others do not."""
+    return len({composed(name) == name for name in names if isinstance(name, str) and not name.isascii()}) > 1
