@@ -39,6 +39,8 @@ class Templates:
         # Every model costs time on both ends of the socket, so these are shared; nothing is ever selected.
         self._unselected = {"selected": Selection(), "selection_policy": UnionRenderers()}
         self._all_rows = AllIndices()
+        #: Those of the rendered figures' models. To read them takes a third of the time of a copy.
+        self._properties: dict[Model, dict[str, Any]] = {}
 
     def new_figure(self, scene: Scene, number: int) -> Figure:
         """For the panel of this number: without marks or strips, and able to show those of any panel of the scene."""
@@ -49,7 +51,7 @@ class Templates:
             if scales not in self._rendered:
                 self._rendered[scales] = self._render(place)
         template, copies = self._rendered[scales], {each: each for each in (*self._unselected.values(), self._all_rows)}
-        model = _copied(template.model, copies)
+        model = self._copied(template.model, copies)
         glyphs = {
             sort: [Glyph(copies[glyph.model], copies[glyph.source]) for glyph in own]
             for sort, own in template.glyphs.items()
@@ -62,6 +64,7 @@ class Templates:
             if new := {sort: parts for sort, parts in marks.items() if sort not in self._elements}:
                 self._elements = dict(sorted((self._elements | elements_of(panel, scene.cells, new)).items()))
                 self._rendered.clear()
+                self._properties.clear()
 
     def _render(self, place: Place) -> Figure:
         overlay = framed(list(self._elements.values()), place)
@@ -87,14 +90,15 @@ class Templates:
                 model.name, model.data_source, model.view.filter = glyph.layer, glyph.source, self._all_rows
         return list(glyphs.values())
 
-
-def _copied(value: Any, copies: dict[Any, Any]) -> Any:
-    """A Bokeh model with all that it refers to. `copies` gains the copy of each model."""
-    if isinstance(value, Model):
-        if value not in copies:
-            kind = Plot if isinstance(value, Plot) else type(value)  # a `figure` would add axes of its own
-            copies[value] = kind(**_copied(value.properties_with_values(include_defaults=False), copies))
-        return copies[value]
-    if isinstance(value, dict):
-        return {name: _copied(each, copies) for name, each in value.items()}
-    return [_copied(each, copies) for each in value] if isinstance(value, list) else value
+    def _copied(self, value: Any, copies: dict[Any, Any]) -> Any:
+        """A Bokeh model with all that it refers to. `copies` gains the copy of each model."""
+        if isinstance(value, Model):
+            if value not in self._properties:
+                self._properties[value] = value.properties_with_values(include_defaults=False)
+            if value not in copies:
+                kind = Plot if isinstance(value, Plot) else type(value)  # a `figure` would add axes of its own
+                copies[value] = kind(**self._copied(self._properties[value], copies))
+            return copies[value]
+        if isinstance(value, dict):
+            return {name: self._copied(each, copies) for name, each in value.items()}
+        return [self._copied(each, copies) for each in value] if isinstance(value, list) else value
