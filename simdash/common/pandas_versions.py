@@ -1,6 +1,8 @@
-"""What differs between pandas 2 and 3: the type of text columns, and whether a copy is made on writing."""
+"""What differs between versions of pandas: the type of text columns, copies on writing, and the reading of CSV."""
 
+import io
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +15,12 @@ TEXT: Any = pd.StringDtype("pyarrow", na_value=np.nan) if _VERSION >= (2, 3) els
 #: Options with which `read_csv` keeps the last digit of a number.
 EXACT_FLOATS: dict[str, Any] = {} if _VERSION >= (3, 1) else {"float_precision": "round_trip"}
 Frame = TypeVar("Frame", pd.DataFrame, pd.Series)
+
+
+@cache
+def ends_fields_at_zero_bytes() -> bool:
+    """Whether `read_csv` drops the rest of a field after a zero byte, and so reads a damaged 12 as 1."""
+    return bool(pd.read_csv(io.BytesIO(b"a\n1\x002\n"))["a"].iloc[0] == 1)
 
 
 def snapshot(table: Frame) -> Frame:

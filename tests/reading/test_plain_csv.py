@@ -15,6 +15,7 @@ from tests.studies import with_text
 HEAD = "rep,method,ok,est,se\n" + "".join(f"{rep},Cox,TRUE,{rep / 7},0.25\n" for rep in range(40))
 CELLS = ["7", "0.5", "Cox", "TRUE", "", "NA", "None", " Cox", "cox", '"a,b"', '"1,5"', "<0.001", "1D-3", "Inf", "#"]
 CELLS += ["9007199254740993", "1" * 30, '"', "\0", "'=a", "−1", "nan", ".", "method", "0x1F", "1e400", "+1"]
+CELLS += ["0.\0\0005", "Cox\0x"]
 
 
 @pytest.fixture(autouse=True)
@@ -31,12 +32,16 @@ def outcome(source):
 
 def assert_both_agree(text, folder):
     (folder / "a.csv").write_bytes(text.encode())
-    quick, careful = outcome(folder / "a.csv"), outcome(Upload("a.csv", text.encode()))
-    if isinstance(careful, str):
-        assert quick == careful
-    else:
-        assert_frame_equal(quick.data, careful.data, check_exact=True)
-        assert quick.notes == careful.notes
+    upload = Upload("a.csv", text.encode())
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(plain_csv, "SMALLEST_BYTES", float("inf"))
+        careful = outcome(upload)
+    for quick in outcome(folder / "a.csv"), outcome(upload):
+        if isinstance(careful, str):
+            assert quick == careful
+        else:
+            assert_frame_equal(quick.data, careful.data, check_exact=True)
+            assert quick.notes == careful.notes
 
 
 @pytest.mark.parametrize("cell", CELLS, ids=ascii)

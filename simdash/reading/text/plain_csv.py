@@ -8,6 +8,7 @@ import csv
 import io
 import re
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -17,13 +18,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simdash import column_names as names
-from simdash.common.pandas_versions import EXACT_FLOATS, TEXT, is_text
+from simdash.common.pandas_versions import EXACT_FLOATS, TEXT, ends_fields_at_zero_bytes, is_text
 from simdash.reading.text.column_types import NUMBER_LIKE, ColumnTyper, matches
 from simdash.reading.text.header import Header, find_header, is_number
 from simdash.reading.text.text_notes import levels_alike
 
 SMALLEST_BYTES = 2_000_000
 _HEAD_LINES = 20
+_BLOCK_BYTES = 1_000_000
 _GAPS = ["", "NA", "NaN", "nan"]
 
 # Mixed types send a file to the careful reader, so pandas need not warn. This is set once and for this module alone,
@@ -55,6 +57,8 @@ def _read(source: Path | bytes, file: BinaryIO, lines: list[str]) -> pd.DataFram
     if not plain_names or not 1 < len(set(title)) == len(title) or any(len(row) != len(title) for row in rows):
         return None
     if find_header([title, *rows], len(title)) != Header(title, 0, 1):
+        return None
+    if ends_fields_at_zero_bytes() and any(b"\0" in block for block in _blocks(file)):
         return None
     numeric = [at for at in range(len(title)) if all(row[at] in _GAPS or is_number(row[at]) for row in rows)]
     gaps = {at: [""] if names.is_method(title[at]) else _GAPS for at in numeric}
@@ -89,10 +93,15 @@ def _are_plain_labels(name: str, labels: pa.Array) -> bool:
     return typed.tolist() == labels.to_pylist() and not levels_alike(name, labels.to_pylist())
 
 
+def _blocks(file: BinaryIO) -> Iterator[bytes]:
+    file.seek(0)
+    while block := file.read(_BLOCK_BYTES):
+        yield block
+
+
 def _has_all_fields(file: BinaryIO, table: pd.DataFrame, separator: str) -> bool:
     found = 0
-    file.seek(0)
-    while block := file.read(1_000_000):
+    for block in _blocks(file):
         found += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(separator)))
     for name in table.columns[[isinstance(dtype, pd.StringDtype) for dtype in table.dtypes]]:
         tally = table[name].value_counts()
