@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from simdash.engine.groups import Ints
 from simdash.plots.categories import Categories
@@ -60,6 +61,6 @@ def _differ_in_scale(measure: Measure, estimand: Ints) -> bool:
     if measure.criterion.is_rate:
         return False
     ends = np.array([measure.scores.value, measure.low, measure.high])
-    ranges = [own[~np.isnan(own)] for own in (ends[:, estimand == number] for number in np.unique(estimand))]
-    ranges = [own for own in ranges if len(own)]
-    return len(ranges) > 1 and bool(min(map(np.ptp, ranges)) < _SQUASHED * np.ptp(np.concatenate(ranges)))
+    lowest = pd.Series(np.fmin.reduce(ends)).groupby(estimand).min().dropna()
+    highest = pd.Series(np.fmax.reduce(ends)).groupby(estimand).max().dropna()
+    return len(lowest) > 1 and bool((highest - lowest).min() < _SQUASHED * (highest.max() - lowest.min()))

@@ -54,6 +54,8 @@ def stated_of(statements: Statements, data: pd.DataFrame, is_summary: bool | Non
         is_summary = (
             said if said is not None else any(use.role not in (*REPLICATE_ROLES, UNUSED) for use in statements.uses)
         )
+    if is_summary and is_mcse_convention(keywords.get("mcse"), data):
+        del keywords["mcse"]
     reading = _of_summary(keywords, data) if is_summary else _of_replicates(keywords, data)
     if reading.layout == "wide":
         if layout == "long":
@@ -69,6 +71,11 @@ def stated_of(statements: Statements, data: pd.DataFrame, is_summary: bool | Non
         closed |= {"se", "variance"}
     settled = frozenset(use.column for use in uses if use.role not in SETTING_ROLES)
     return Stated(reading, layout, said, frozenset(closed), settled)
+
+
+def is_mcse_convention(given: Any, data: pd.DataFrame) -> bool:
+    """Whether `mcse` is meant as the option for replicates, such as "bootstrap", and not as a summary's column."""
+    return isinstance(given, str) and not is_pattern(given) and given not in data
 
 
 def _with_rivals_named(uses: list[Use], layout: str | None) -> list[Use]:
@@ -87,7 +94,7 @@ def _is_said_to_be_summary(statements: Statements) -> bool | None:
         return statements.layout == "summary"
     if any(statements.keywords.get(role) is not None for role in _OF_SUMMARIES):
         return True
-    return False if any(name in statements.keywords for name in _OF_REPLICATES) else None
+    return False if any(statements.keywords.get(name) is not None for name in _OF_REPLICATES) else None
 
 
 def _fills_its_role(use: Use, is_summary: bool) -> bool:
@@ -133,6 +140,13 @@ def _of_replicates(keywords: Mapping[str, Any], data: pd.DataFrame) -> Reading:
 def has_patterns(keywords: Mapping[str, Any]) -> bool:
     """Whether any keyword names a column for each method or estimand, as those of `to_long` do."""
     return bool(keywords.get("patterns") or _patterns_among(dict(keywords)))
+
+
+def with_patterns_apart(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Keywords of `to_long` as `patterns`, beside roles that name the columns which those make."""
+    roles = dict(keywords)
+    patterns = _patterns_among(roles)
+    return roles | {"patterns": patterns}
 
 
 def _patterns_among(keywords: dict[str, Any]) -> dict[str, Any]:

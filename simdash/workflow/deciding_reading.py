@@ -1,23 +1,30 @@
 """From what was stated about a prepared table to its reading and its open questions."""
 
 from dataclasses import replace
+from typing import Any
+
+import pandas as pd
 
 from simdash.common import progress
 from simdash.errors import SimdashError
 from simdash.guessing.deciding import decide
 from simdash.guessing.draft import Answer, Doubt, Draft, Weight
 from simdash.preparing import criterion_names
-from simdash.preparing.from_keywords import has_patterns, stated_of
+from simdash.preparing.from_keywords import has_patterns, stated_of, with_patterns_apart
 from simdash.preparing.summarised import refuse_pivoted
-from simdash.roles import REPLICATES
+from simdash.preparing.to_keywords import wide_patterns
+from simdash.preparing.wide import extra_name
+from simdash.roles import FLAG_ROLES, REPLICATES
+from simdash.roles.reading import Reading
 from simdash.roles.statements import Statements
 from simdash.workflow.dask_reading import DaskLoaded
-from simdash.workflow.dormant_statements import fit_statements
+from simdash.workflow.dormant_statements import fit_statements, naming_other_columns
 from simdash.workflow.state import State
 
 
 def with_reading_decided(state: State, earlier: list[State]) -> State:
     """`earlier` are states of the same prepared table, whose decisions stand if the statements are the same."""
+    state = _with_implied_reshaping(state)
     asked, gone = state.asked, list[str]()
     statements = fit_statements(asked.statements, state.loaded.data, asked.insisted, gone)
     choices = replace(state.choices, stated=fit_statements(asked.stated, state.loaded.data, asked.insisted, []))
@@ -27,6 +34,39 @@ def with_reading_decided(state: State, earlier: list[State]) -> State:
     if differing := _differing_from_record(state, draft):
         return with_reading_decided(_keeping(state, differing), [])
     return replace(state, draft=draft, reading=draft.reading, doubts=(*_about_the_table(state), *draft.doubts))
+
+
+def _with_implied_reshaping(state: State) -> State:
+    """A caller who names a column that the guessed reshaping makes, as in `method="method"`, means that reshaping."""
+    statements, data = state.asked.statements, state.loaded.data
+    if not statements.guess or isinstance(state.loaded, DaskLoaded) or has_patterns(statements.keywords):
+        return state
+    lacking = naming_other_columns(statements.keywords, data)
+    if not lacking.keys() & state.asked.insisted:
+        return state
+    others = replace(
+        statements, keywords={key: given for key, given in statements.keywords.items() if key not in lacking}
+    )
+    reading = decide(state.table, fit_statements(others, data, (), [])).reading
+    if reading.layout != "wide":
+        return state
+    named = [name for names in lacking.values() for name in names]
+    reshaping = _reshaping_keywords(reading, data, named)
+    stated = Statements(reshaping).then(state.asked.stated)
+    if "extras" in reshaping and "extras" not in statements.keywords:  # a flag's rate is still shown, as guessed
+        stated = replace(stated, keywords={**stated.keywords, "extras": reshaping["extras"]})
+    asked = replace(state.asked, stated=stated)
+    return replace(state, asked=asked, choices=asked)
+
+
+def _reshaping_keywords(reading: Reading, data: pd.DataFrame, named: list[Any]) -> dict[str, Any]:
+    """The reading's patterns. A flag or a score whose columns are `conv_A` and `conv_B` can be named `conv`."""
+    # Such a flag is a further result too, and has its pattern as that.
+    uses = tuple(use for use in reading.uses if use.role not in FLAG_ROLES or use.name is None)
+    patterns = wide_patterns(replace(reading, uses=uses), data)
+    if not any(extra_name(pattern) in named for pattern in patterns.get("extras", ())):
+        patterns.pop("extras", None)  # they are guessed again, with their questions
+    return with_patterns_apart(patterns)
 
 
 def _decided(state: State, statements: Statements) -> Draft:

@@ -28,6 +28,8 @@ def fit_statements(statements: Statements, data: pd.DataFrame, insisted: Contain
     is_listed_by_level = any(isinstance(keywords.get(role), Mapping | list) for role in RESULT_ROLES)
     if is_listed_by_level or any(is_pattern(keywords.get(role)) for role in WIDE_ROLES):
         columns.names |= {"method", "estimand", keywords.get("names_to", "method")}
+    # A flag may be named after a further result that has a column for each method.
+    columns.names |= set(map(wide.extra_name, filter(is_pattern, as_tuple(keywords.get("extras")))))
     if isinstance(keywords.get("custom"), list):  # a saved view only names its functions
         gone += [f"the function {name!r}" for name in keywords.pop("custom")]
     for name, given in list(keywords.items()):
@@ -46,6 +48,13 @@ def fit_statements(statements: Statements, data: pd.DataFrame, insisted: Contain
     uses = [use for use in statements.uses if use.column in columns.names]
     gone += [f"the column {use.column!r}" for use in statements.uses if use not in uses and use.role != UNUSED]
     return replace(statements, keywords=keywords, uses=tuple(uses))
+
+
+def naming_other_columns(keywords: Mapping[str, Any], data: pd.DataFrame) -> dict[str, list[Any]]:
+    """The keywords that name columns which the table lacks, with those names."""
+    columns = _Columns(data, [])
+    lacking = {name: columns.lacking(keywords[name]) for name in keywords if _names_columns(name, keywords)}
+    return {name: lacking[name] for name in lacking if lacking[name]}
 
 
 def _names_columns(name: str, keywords: Mapping[str, Any]) -> bool:
@@ -68,10 +77,14 @@ class _Columns:
             self.names |= {*wide.specs_of(patterns), wide.names_to(patterns), "method", "estimand"}
 
     def require(self, given: Any) -> None:
-        """A pattern or a listing has errors of its own, and a flag may be named after a result that they make."""
-        for name in () if isinstance(given, Mapping) or any(map(is_pattern, as_tuple(given))) else as_tuple(given):
-            if name not in self.names and not any(str(name) in str(each) for each in self._own):
-                raise unknown("column", name, self._own)
+        """Refuse a name that no column has."""
+        for name in self.lacking(given):
+            raise unknown("column", name, self._own)
+
+    def lacking(self, given: Any) -> list[Any]:
+        """The names that no column has. A pattern or a listing has errors of its own."""
+        names = () if isinstance(given, Mapping) else as_tuple(given)
+        return [name for name in names if not is_pattern(name) and name not in self.names]
 
     def fit(self, given: Any) -> Any:
         """A name, a pattern, or a list or dictionary of such, without what is not there."""

@@ -19,6 +19,7 @@ from simdash.guessing.draft import Doubt, quoted
 from simdash.plots.default_layout import arrange
 from simdash.plots.method_looks import color_order
 from simdash.plots.view import View
+from simdash.preparing.from_keywords import is_mcse_convention
 from simdash.preparing.to_keywords import plan_of, summary_roles
 from simdash.preparing.wide import numbering_name, reshaped
 from simdash.roles import UNUSED
@@ -77,6 +78,8 @@ def _fit_options(state: State, _: list[State]) -> State:
     assert state.reading is not None and state.data is not None
     insisted, stated, gone = state.asked.insisted, state.choices.stated, list(state.gone)
     if state.reading.is_summary:
+        if "mcse" in insisted and is_mcse_convention(mcse := stated.keywords.get("mcse"), state.data):
+            raise SimdashError(f"In a table that is already summarised, mcse names a column, and there is no {mcse!r}.")
         fitted = dict.fromkeys(state.roles.keys() - SUMMARY_KEYWORDS - insisted)
         fitted |= {} if "null_where" in insisted else fit_null_where(state.roles, state.data, gone)
     else:

@@ -51,6 +51,15 @@ def test_summary_follows_the_widgets(user):
     pd.testing.assert_frame_equal(user.dashboard.summary.tidy(), expected.tidy())
 
 
+def test_choosing_the_mcses_leaves_a_guessed_reading():
+    data = study()[["n", "shape", "method", "est", "se"]]
+    user = User(simdash.explore(data, true=0.5)).unfold()
+    user.set("Monte Carlo SEs", "As rsimsum")
+    roles = {"estimate": "est", "se": "se", "method": "method", "by": ["n", "shape"]}
+    expected = simdash.summarize(data, **roles, true=0.5, mcse="rsimsum")
+    pd.testing.assert_frame_equal(user.dashboard.summary.tidy("bias"), expected.tidy("bias"))
+
+
 def test_a_true_value_per_estimand(user):
     user.roles(shape="Estimand")
     user.set("True value of flat", "1")
