@@ -1,7 +1,9 @@
 """Keeps each visitor's files and choices for a while after their page has gone, for a reload or a new connection."""
 
+import ctypes
 import gc
 import secrets
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -98,7 +100,14 @@ class KeptVisits:
     def _expire(self) -> None:
         self._timer = None
         self._drop_old()
-        gc.collect()  # an idle server would not collect by itself
+        _give_memory_back()
+
+
+def _give_memory_back() -> None:
+    """An idle server would not collect by itself, and Linux's C library would keep what the uploads have freed."""
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 #: One for the whole server.

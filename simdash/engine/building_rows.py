@@ -190,7 +190,8 @@ def _method_codes(cells: Cells) -> tuple[Ints, list[tuple[int, ...]], Ints]:
     """Each cell's number among the combinations of estimand and method, their codes, and a cell of each."""
     names = (*cells.estimand, *cells.method)
     number, first = cells.combinations(names)
-    return number, [tuple(int(cells[name].codes[cell]) for name in names) for cell in first], first
+    codes = zip(*(cells[name].codes[first].tolist() for name in names), strict=True)
+    return number, list(codes) if names else [()] * len(first), first
 
 
 def results_given(rows: Rows, cells: Cells, settings: Settings) -> Given:

@@ -2,18 +2,20 @@
 
 from collections.abc import Hashable, Iterable
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from simdash.common.levels import composed
+
+_LAST_ASCII = 127
 
 
 def composed_column(column: pd.Series) -> pd.Series:
     """The column with its accents composed, or the column itself if that changes nothing."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         found = column.cat.categories.tolist()
-    elif isinstance(column.dtype, pd.StringDtype) and not pc.all(pc.string_is_ascii(pa.array(column))).as_py():
+    elif isinstance(column.dtype, pd.StringDtype) and not _is_surely_ascii(column):
         found = column.dropna().unique().tolist()
     else:
         return column
@@ -24,6 +26,13 @@ def composed_column(column: pd.Series) -> pd.Series:
     if isinstance(column.dtype, pd.CategoricalDtype):
         return values.astype(pd.CategoricalDtype(list(dict.fromkeys(forms.values())), column.dtype.ordered))
     return values.astype(column.dtype)
+
+
+def _is_surely_ascii(column: pd.Series) -> bool:
+    """Looks at all the bytes at once, which is many times as fast as looking at each text."""
+    texts = pa.array(column)
+    contents = (chunk.buffers()[-1] for chunk in (texts.chunks if isinstance(texts, pa.ChunkedArray) else [texts]))
+    return all(np.frombuffer(content, np.uint8).max() <= _LAST_ASCII for content in contents if content)
 
 
 def names_in_one_form(table: pd.DataFrame) -> pd.DataFrame:
