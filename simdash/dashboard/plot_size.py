@@ -20,6 +20,7 @@ class PlotSize(JSComponent):
       function measure() {
         clearTimeout(timer)
         timer = setTimeout(() => {
+          if (!host.isConnected) return  // a notebook has replaced the output meanwhile
           const column = host.getRootNode().host ?? host, box = host.getBoundingClientRect()
           const heightOf = (part) => host.parentNode.querySelector(part)?.offsetHeight ?? 0
           const passing = heightOf(".map")
@@ -39,6 +40,7 @@ class PlotSize(JSComponent):
       })
       window.addEventListener("resize", measure)
       model.on("remove", () => {
+        clearTimeout(timer)
         observer.disconnect()
         window.removeEventListener("resize", measure)
       })
