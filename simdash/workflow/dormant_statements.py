@@ -78,8 +78,8 @@ class _Columns:
 
     def require(self, given: Any) -> None:
         """Refuse a name that no column has."""
-        for name in self.lacking(given):
-            raise unknown("column", name, self._own)
+        if lacking := self.lacking(given):
+            raise unknown("column", lacking[0], self._own)
 
     def lacking(self, given: Any) -> list[Any]:
         """The names that no column has. A pattern or a listing has errors of its own."""

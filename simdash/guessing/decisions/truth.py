@@ -148,7 +148,7 @@ class _Truths:
 
     def __init__(self, draft: Draft) -> None:
         self.draft, self.table, self.results = draft, draft.table, ResultColumns(draft)
-        free = without(list(dict.fromkeys([*draft.spare, *draft.named("by", "null")])), *draft.stated.settled)
+        free = without([*draft.spare, *draft.named("by", "null")], *draft.stated.settled)
         numeric = [name for name in free if isinstance(name, str) and self.table.is_numeric(name)]
         self.named = [name for name in numeric if self._is_named(name)]
         diagnostics = [name for name in draft.spare if names.is_about_the_fit(name) or names.is_statistic(name)]
