@@ -1,6 +1,6 @@
 """A reading while it is being decided, with what it only assumes."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
@@ -10,7 +10,7 @@ from simdash.common.wording import listed
 from simdash.guessing.column_kinds import first_outcome
 from simdash.guessing.profile.table import Keys, Table, without
 from simdash.preparing.from_keywords import Stated
-from simdash.roles import RESULT_ROLES
+from simdash.roles import RESULT_ROLES, UNUSED
 from simdash.roles.reading import Level, Reading, Use
 from simdash.roles.statements import columns_keyword
 
@@ -83,6 +83,8 @@ class Draft:
     repeats: set[Hashable] = field(default_factory=set)
     #: The method or estimand that each label in the column names stands for.
     labels: dict[str, Level] = field(default_factory=dict)
+    #: What would be averaged, had the user not listed the `extras`.
+    not_listed: tuple[Use, ...] = ()
 
     def named(self, *roles: str) -> Keys:
         """The table's own columns in these roles."""
@@ -109,6 +111,17 @@ class Draft:
     def spare(self) -> Keys:
         """The columns that have no role at all."""
         return without(self.table.columns, *(use.column for use in self.reading.uses))
+
+    @property
+    def further_results(self) -> tuple[Use, ...]:
+        """Those that are averaged, and those that are not listed. Either may mark failed fits."""
+        return (*self.reading.having("extras"), *self.not_listed)
+
+    def means_nothing(self, lead: str, uses: Sequence[Use]) -> Answer:
+        """The answer that a further result is no more than that. `lead` starts its words, as "No, " does."""
+        if uses[0] in self.not_listed:
+            return Answer.role(f"{lead}leave it out", UNUSED, *(use.column for use in uses))
+        return Answer.giving(f"{lead}only give its rate", uses)
 
     @property
     def outcome(self) -> Hashable:

@@ -6,13 +6,14 @@ from typing import Any
 import pandas as pd
 
 from simdash.common import progress
+from simdash.common.levels import as_tuple
 from simdash.errors import SimdashError
 from simdash.guessing.deciding import decide
 from simdash.guessing.draft import Answer, Doubt, Draft, Weight
 from simdash.preparing import criterion_names
 from simdash.preparing.from_keywords import has_patterns, stated_of, with_patterns_apart
 from simdash.preparing.summarised import refuse_pivoted
-from simdash.preparing.to_keywords import wide_patterns
+from simdash.preparing.to_keywords import plan_of, wide_patterns
 from simdash.preparing.wide import extra_name
 from simdash.roles import FLAG_ROLES, REPLICATES
 from simdash.roles.reading import Reading
@@ -44,17 +45,18 @@ def _with_implied_reshaping(state: State) -> State:
     lacking = naming_other_columns(statements.keywords, data)
     if not lacking.keys() & state.asked.insisted:
         return state
-    others = replace(
-        statements, keywords={key: given for key, given in statements.keywords.items() if key not in lacking}
-    )
-    reading = decide(state.table, fit_statements(others, data, (), [])).reading
+    reading = decide(state.table, fit_statements(statements.clearing(lacking), data, (), [])).reading
     if reading.layout != "wide":
         return state
-    named = [name for names in lacking.values() for name in names]
-    reshaping = _reshaping_keywords(reading, data, named)
-    stated = Statements(reshaping).then(state.asked.stated)
-    if "extras" in reshaping and "extras" not in statements.keywords:  # a flag's rate is still shown, as guessed
-        stated = replace(stated, keywords={**stated.keywords, "extras": reshaping["extras"]})
+    guessed = plan_of(reading, data).roles
+    if all(as_tuple(statements.keywords[role]) == as_tuple(guessed.get(role)) for role in lacking):
+        stated = state.asked.stated.clearing(lacking)  # they only repeat the guess, so its questions stay open
+    else:
+        named = [name for names in lacking.values() for name in names]
+        reshaping = _reshaping_keywords(reading, data, named)
+        stated = Statements(reshaping).then(state.asked.stated)
+        if "extras" in reshaping and "extras" not in statements.keywords:  # a flag's rate is still shown, as guessed
+            stated = replace(stated, keywords={**stated.keywords, "extras": reshaping["extras"]})
     asked = replace(state.asked, stated=stated)
     return replace(state, asked=asked, choices=asked)
 

@@ -87,3 +87,39 @@ def test_a_summary_refuses_an_mcse_that_is_no_column(mcse):
 def test_an_empty_role_of_replicates_leaves_a_summary_a_summary():
     table = summarised()
     np.testing.assert_allclose(simdash.load(table, extras=None).tidy("bias").mcse, table.bias_mcse)
+
+
+@pytest.mark.parametrize("role", [{"se": "se"}, {"estimate": "estimate"}, {"method": "method"}], ids=str)
+def test_repeating_the_guess_answers_no_question(role):
+    names = {"est_A": "b1", "est_B": "b2", "se_A": "se_b1", "se_B": "se_b2"}
+    (question,) = simdash.load(widened(long_table()).drop(columns="true").rename(columns=names), **role).open_questions
+    assert "rival methods" in str(question)
+
+
+def with_failures(flag, yes=True, no=False):
+    """One fit in five has failed, and is far off."""
+    table, rng = long_table(), np.random.default_rng(2)
+    failed = rng.random(len(table)) < 0.2
+    table[flag] = np.where(failed, no, yes)
+    return table.assign(est=table.est + 3 * failed, time=rng.gamma(2, 1, len(table))), failed
+
+
+@pytest.mark.parametrize("extras", ["time", None, []], ids=str)
+@pytest.mark.parametrize("shape", [pd.DataFrame, widened])
+def test_a_list_of_extras_leaves_the_flag_of_convergence(extras, shape):
+    table, failed = with_failures("conv")
+    right = table[~failed].groupby(["n", "shape", "method"]).est.mean() - 0.5
+    np.testing.assert_allclose(simdash.load(shape(table), extras=extras).tidy("bias").value, right)
+
+
+@pytest.mark.parametrize("flag", [("proper",), ("error", "", "singular fit")], ids=str)
+@pytest.mark.parametrize("shape", [pd.DataFrame, widened])
+def test_a_list_of_extras_leaves_the_question_about_a_flag(flag, shape):
+    table, failed = with_failures(*flag)
+    (question,) = simdash.load(shape(table), extras="time").open_questions
+    assert repr(flag[0]) in str(question)
+    assumed, failure = (simdash.load(shape(table), **each) for each in question.options[:2])
+    assert not assumed.open_questions
+    assert "mean:time" in assumed.criteria
+    assert assumed.tidy("bias").replicates.sum() == len(table)
+    assert failure.tidy("bias").replicates.sum() == (~failed).sum()

@@ -13,7 +13,7 @@ from simdash.common.pandas_versions import TEXT
 from simdash.common.wording import listed
 from simdash.guessing.draft import Answer, Draft, Weight, quoted
 from simdash.guessing.profile import splits
-from simdash.guessing.profile.table import Table
+from simdash.guessing.profile.table import Table, without
 from simdash.roles import NO_CODES, NO_MESSAGE, RESULT_ROLES, ROLES
 from simdash.roles.reading import Use
 
@@ -48,7 +48,9 @@ def _holds_messages(table: Table, name: Hashable) -> bool:
 def _ask_about_messages(draft: Draft) -> None:
     table = draft.table
     families: dict[Hashable, list[Use]] = defaultdict(list)
-    for use in (*draft.reading.having("extras"), *(Use(name, "extras") for name in draft.spare)):
+    further = draft.further_results
+    others = without(draft.spare, *(use.column for use in further))
+    for use in (*further, *(Use(name, "extras") for name in others)):
         is_remark = names.is_outcome(use.column) or names.is_message(use.column)
         is_open = use.column in table and use.column not in draft.stated.settled
         if is_remark and is_open and _holds_messages(table, use.column):
@@ -58,7 +60,7 @@ def _ask_about_messages(draft: Draft) -> None:
             draft.give(uses)
             as_flags = [Use(use.column, "converged", use.level) for use in uses]
             answers = [
-                Answer.giving("No, only give its rate", uses),
+                draft.means_nothing("No, ", uses),
                 Answer.giving("Yes, success is an empty cell", as_flags, converged_value=NO_MESSAGE),
             ]
             asked, why = f"Does a message in {name!r} mark a failed fit?", "Rows with one have results all the same."

@@ -32,7 +32,7 @@ def decide(draft: Draft) -> None:
     """A usual name or the other results show what a flag means. Otherwise it is only averaged, and asked about."""
     table = draft.table
     families: dict[Hashable, list[Use]] = defaultdict(list)
-    for use in draft.reading.having("extras"):
+    for use in draft.further_results:
         if use.column in table and use.column not in draft.stated.settled:
             families[use.name or use.column].append(use)
     # A code of convergence need not be averaged.
@@ -53,6 +53,8 @@ def decide(draft: Draft) -> None:
         uses = [use for own in odd.values() for use in own]
         columns = [use.column for use in uses]
         answers = [Answer.giving("Yes, give their rates", uses), Answer.role("No, leave them out", UNUSED, *columns)]
+        if uses[0] in draft.not_listed:  # the first answer must say what stands
+            answers.reverse()
         why = "If one marks failed fits, coverage or rejections, give it that role."
         draft.ask(Weight.UNUSED, columns, f"Are the flags {quoted(odd)} only to be averaged?", why, answers)
         return
@@ -79,7 +81,7 @@ def _ask_about_family(draft: Draft, columns: list[Hashable]) -> list[Hashable]:
 
 def flag_answers(draft: Draft, uses: Sequence[Use]) -> list[Answer]:
     """What a flag can mean, starting with nothing."""
-    answers = [Answer.giving("Nothing: only give its rate", uses)]
+    answers = [draft.means_nothing("Nothing: ", uses)]
     if not draft.reading.has("converged"):
         answers.append(Answer.giving("No marks a failed fit", _as("converged", uses)))
         answers.append(Answer.giving("Yes marks a failed fit", _as("converged", uses), converged_value=0))
@@ -128,7 +130,7 @@ def is_coverage_flag(name: Hashable) -> bool:
 def _decide_verdict(draft: Draft, flags: dict[Hashable, list[Use]], role: str) -> Hashable:
     """A flag is the authors' own verdict, and so is better than what an SE implies. Limits and p-values say more."""
     reading = draft.reading
-    named = [name for name in flags if _is_named(name, role, _ABOUT_A_FLAG)]
+    named = [name for name in flags if _is_named(name, role, _ABOUT_A_FLAG) and flags[name][0] not in draft.not_listed]
     if role == "covered":
         is_known_otherwise = reading.has("lower", "upper") and reading.has("true")
     else:

@@ -38,7 +38,9 @@ def decide(draft: Draft) -> None:
             levels.give(draft, groups, is_named=True)
     # Even a count that never changes is one of its family.
     alike = [name for name in draft.spare if names.is_about_the_fit(name) or name in columns]
-    draft.give(use for use in averaged(draft, alike) if use.is_labelled or use.column in columns)
+    uses = [use for use in averaged(draft, alike) if use.is_labelled or use.column in columns]
+    draft.give(uses)
+    draft.not_listed = () if draft.stated.is_open("extras") else tuple(uses)
     _guess_targets(draft, has_results)
     _ask_if_errors(draft)
 
