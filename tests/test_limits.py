@@ -65,11 +65,11 @@ def test_uploads_at_once_share_a_limit_and_an_abandoned_one_gives_way():
     errors = []
     uploaders = [Uploader(print, errors.append) for _ in range(5)]
     for uploader in uploaders:
-        uploader._handle_msg({"step": "begin", "names": ["r.csv"], "size": 900e6})
+        uploader._handle_msg({"step": "begin", "names": ["r.csv"], "sizes": [900_000_000]})
     assert [bool(uploader._files) for uploader in uploaders] == [True] * 4 + [False]
     assert "4,500.0 MB is over the limit of 4,000 MB" in errors.pop()
     uploaders[0]._last_heard -= 601
-    uploaders[4]._handle_msg({"step": "begin", "names": ["r.csv"], "size": 900e6})
+    uploaders[4]._handle_msg({"step": "begin", "names": ["r.csv"], "sizes": [900_000_000]})
     assert errors == []
     uploaders[0]._handle_msg({"step": "piece", "index": 0, "start": 0, "data": b"x"})
     assert "stood still" in errors.pop()

@@ -23,6 +23,16 @@ def ends_fields_at_zero_bytes() -> bool:
     return bool(pd.read_csv(io.BytesIO(b"a\n1\x002\n"))["a"].iloc[0] == 1)
 
 
+@cache
+def overlooks_long_lines() -> bool:
+    """Whether `read_csv`, which works in parts, drops the surplus fields of a line with which a part begins."""
+    try:
+        with pd.read_csv(io.BytesIO(b"a,b\n1,2\n1,2\n1,2,3\n"), chunksize=2) as parts:
+            return bool(list(parts))
+    except pd.errors.ParserError:
+        return False
+
+
 def snapshot(table: Frame) -> Frame:
     """A copy that later changes to either side do not reach. In pandas 3 it costs nothing."""
     return table.copy(deep=_VERSION < (3, 0))

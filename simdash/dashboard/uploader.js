@@ -4,6 +4,8 @@
 const AHEAD = 3
 // Pieces that are taken this quickly can be larger, which saves messages. On a slow line they would stall the socket.
 const QUICK_MS = 250
+// Each change of the progress bar has the page laid out again, which holds up the pieces.
+const PROGRESS_MS = 250
 
 // A dropped folder's files are named by their paths, which may hold factors.
 async function filesIn(entry) {
@@ -17,6 +19,25 @@ async function filesIn(entry) {
     for (const inner of some) files.push(...(await filesIn(inner)))
   }
   return files
+}
+
+// Gives a function for the file's next bytes. It fills a spare buffer if it can, as that is quicker than a new one.
+function piecesOf(file, isLarge) {
+  let stream = null
+  try {
+    if (isLarge) stream = file.stream().getReader({ mode: "byob" })
+  } catch {} // not every browser can
+  return async (start, length, spare) => {
+    if (!stream) return file.slice(start, start + length).arrayBuffer()
+    let buffer = spare?.byteLength == length ? spare : new ArrayBuffer(length)
+    for (let filled = 0; filled < length; ) {
+      const { value, done } = await stream.read(new Uint8Array(buffer, filled))
+      if (done) throw new Error("The file has become shorter.")
+      buffer = value.buffer
+      filled += value.length
+    }
+    return buffer
+  }
 }
 
 export function render({ model, el }) {
@@ -47,26 +68,31 @@ export function render({ model, el }) {
 
   async function send(files, say) {
     const total = files.reduce((sum, file) => sum + file.size, 0)
-    if (!(await say({ step: "begin", names: files.map((file) => file.name), size: total }))) return
-    let [sent, size] = [0, model.piece_size]
-    const underWay = []
-    function count(bytes, began) {
-      sent += bytes
+    const [names, sizes] = [files.map((file) => file.name), files.map((file) => file.size)]
+    if (!(await say({ step: "begin", names, sizes }))) return
+    let [sent, size, shownAt] = [0, model.piece_size, -Infinity]
+    const [underWay, spares] = [[], []]
+    function count(data, began) {
+      sent += data.byteLength
+      spares.push(data)
       size = performance.now() - began < QUICK_MS ? model.quick_piece_size : size
+      if (performance.now() - shownAt < PROGRESS_MS && sent < total) return
+      shownAt = performance.now()
       bar.value = sent / total
       hint.textContent = `Uploading: ${(sent / 1e6).toFixed(0)} of ${(total / 1e6).toFixed(0)} MB`
     }
     for (const [index, file] of files.entries()) {
+      const read = piecesOf(file, file.size > size)
       for (let start = 0; start < file.size; ) {
         if (underWay.length == AHEAD && !(await underWay.shift())) return
-        const data = await file.slice(start, start + size).arrayBuffer(), began = performance.now()
+        const data = await read(start, Math.min(size, file.size - start), spares.pop()), began = performance.now()
         const taken = Promise.resolve(say({ step: "piece", index, start, data }))
         underWay.push(taken)
-        taken.then((accepted) => accepted && count(data.byteLength, began))
+        taken.then((accepted) => accepted && count(data, began))
         start += data.byteLength
       }
     }
-    if ((await Promise.all(underWay)).every(Boolean)) await say({ step: "end", size: total })
+    if ((await Promise.all(underWay)).every(Boolean)) await say({ step: "end" })
   }
 
   // The last choice wins: it takes over from an upload that is still under way.

@@ -6,8 +6,6 @@ files are complete, and enforces a size limit in the browser only.
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from io import BytesIO
 from pathlib import Path
 from typing import Any, ClassVar
 from weakref import WeakSet
@@ -18,7 +16,7 @@ import param
 from simdash import limits
 from simdash.errors import SimdashError
 from simdash.private_names.panel import Messenger
-from simdash.reading import Upload
+from simdash.reading import ArrivingFile, Upload
 
 # An upload that has stood still this long gives up its room to others.
 _ABANDONED_SECONDS = 600
@@ -32,21 +30,6 @@ b { display: block; color: #005a8e; font-size: 14px }
 span { font-size: 11px }
 progress { width: 100% }
 """
-
-
-@dataclass
-class _Arriving:
-    """A file that is put together while its next piece is on the way. Joining all at the end would add to the wait."""
-
-    name: str
-    content: BytesIO = field(default_factory=BytesIO)
-    #: The pieces that have overtaken others, by where they start.
-    early: dict[int, bytes] = field(default_factory=dict)
-
-    def add(self, start: int, piece: bytes) -> None:
-        self.early[start] = piece
-        while (end := self.content.tell()) in self.early:
-            self.content.write(self.early.pop(end))
 
 
 class Uploader(Messenger):
@@ -69,15 +52,16 @@ class Uploader(Messenger):
         if (document := pn.state.curdoc) and document.session_context:
             self.quick_piece_size = _QUICK_PIECE_BYTES
         self._on_files, self._on_error = on_files, on_error
-        self._files: list[_Arriving] = []
-        self._received = self._announced = 0
+        self._files: list[ArrivingFile] = []
+        self._megabytes = 0.0
         self._last_heard, self._was_dropped = 0.0, False
 
     def receive(self, message: dict[str, Any]) -> None:
         try:
             accepted = self._take(message)
         except SimdashError as error:
-            self._files, accepted = [], False
+            self._give_up()
+            accepted = False
             self._on_error(str(error))
         self.send({"id": message.get("id"), "accepted": accepted})
 
@@ -85,37 +69,48 @@ class Uploader(Messenger):
         """Whether the browser should go on."""
         self._last_heard = time.monotonic()
         if message["step"] == "begin":
-            self._files, self._received, self._announced = [], 0, message["size"]
-            limits.FILES.check_count(len(message["names"]), "An upload")
-            self._check_size()
-            self._files = [_Arriving(str(name)) for name in message["names"]]
-            _UNDER_WAY.add(self)
+            self._begin(message["names"], message["sizes"])
         elif message["step"] == "piece":
             if not self._files:  # it was on its way when the upload was refused
                 if self._was_dropped:
                     self._was_dropped = False
                     raise SimdashError("The upload stood still for too long. Open the file again.")
                 return False
-            self._received += len(message["data"])
-            self._check_size()
             self._files[message["index"]].add(message["start"], message["data"])
         elif message["step"] == "unreadable" or not self._files:
             raise SimdashError("The browser could not read that. Try a zip of it.")
-        elif sum(file.content.tell() for file in self._files) != message["size"]:
-            raise SimdashError("A part of the upload was lost on the way. Open the file again.")
         else:
-            files, self._files = self._files, []
-            self._on_files([Upload(file.name, file.content.getvalue()) for file in files])
+            uploads, self._files = [file.finish() for file in self._files], []
+            self._on_files(uploads)
         return True
 
+    def _begin(self, names: list[str], sizes: list[int]) -> None:
+        self._give_up()
+        limits.FILES.check_count(len(names), "An upload")
+        self._megabytes = sum(sizes) / limits.MEGABYTE
+        self._check_size()
+        try:
+            self._files = [
+                ArrivingFile(str(name), size, reads_ahead=len(names) == 1)
+                for name, size in zip(names, sizes, strict=True)
+            ]
+        except MemoryError:
+            raise SimdashError(f"There is not enough memory for an upload of {self._megabytes:,.1f} MB.") from None
+        _UNDER_WAY.add(self)
+
+    def _give_up(self) -> None:
+        for file in self._files:
+            file.give_up()
+        self._files = []
+
     def _check_size(self) -> None:
-        own = max(self._announced, self._received) / limits.MEGABYTE
-        limits.UPLOAD.check(own, f"An upload of {own:,.1f} MB")
+        limits.UPLOAD.check(self._megabytes, f"An upload of {self._megabytes:,.1f} MB")
         others = [other for other in _UNDER_WAY if other is not self and other._files]
         for other in others:
             if self._last_heard - other._last_heard > _ABANDONED_SECONDS:
-                other._files, other._was_dropped = [], True
-        total = own + sum(max(each._announced, each._received) for each in others if each._files) / limits.MEGABYTE
+                other._give_up()
+                other._was_dropped = True
+        total = self._megabytes + sum(each._megabytes for each in others if each._files)
         limits.UPLOADS_AT_ONCE.check(total, f"Try again in a moment: with those of others, a total of {total:,.1f} MB")
 
 

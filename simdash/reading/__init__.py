@@ -1,5 +1,6 @@
 """Files to one clean table."""
 
+from simdash.reading.arriving import ArrivingFile
 from simdash.reading.choosing_table import SeveralTables
 from simdash.reading.formats.detection import Loaded
 from simdash.reading.loading import as_table, load, read
@@ -8,6 +9,7 @@ from simdash.reading.served_files import files_under, resolve_under
 from simdash.reading.sources import Upload
 
 __all__ = [
+    "ArrivingFile",
     "Loaded",
     "Run",
     "SeveralTables",

@@ -109,9 +109,7 @@ def load(
         return replace(loaded, notes=(*loaded.notes, *text_notes(loaded.data)))
 
     files = gather_runs(files_of(source, notes), notes)
-    is_alone = len(files) == 1 and (table, encoding, decimal) == (None, None, None)
-    whole = (files[0].path or files[0].uploaded) if is_alone else None
-    if whole is not None and (plain := read_plain(whole)) is not None:
+    if len(files) == 1 and (plain := _plain(files[0], (table, encoding, decimal) == (None, None, None))) is not None:
         if progress is not None:
             progress(1, 1)
         return Loaded(exact_levels(clean(plain, notes)), tuple(notes))
@@ -129,6 +127,15 @@ def load(
     if has_both_forms({name for part in filled.values() for name in part.data.columns.tolist()}):
         filled = {name: replace(part, data=part.data.rename(columns=composed)) for name, part in filled.items()}
     return _one_study(filled, table, notes)
+
+
+def _plain(file: File, is_without_options: bool) -> pd.DataFrame | None:
+    """The table of a large CSV file that needs no mending. One that was read ahead is not left with the upload."""
+    ahead = file.upload.read_ahead() if file.upload and file.upload.read_ahead else None
+    whole = file.upload.content if file.upload else file.path
+    if whole is None or not is_without_options:
+        return None
+    return read_plain(whole) if ahead is None else ahead
 
 
 def _one_study(parts: Mapping[str, Loaded], table: str | None, notes: list[str]) -> Loaded:

@@ -3,7 +3,7 @@
 import glob
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import takewhile
 from pathlib import Path, PurePath
@@ -37,6 +37,8 @@ class Upload:
 
     name: str
     content: bytes
+    #: Gives what `read_plain` would, if that was made while the file arrived.
+    read_ahead: Callable[[], pd.DataFrame | None] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class File:
     depth: int = 0  # how many archives it lies within
     path: Path | None = None
     parts: "tuple[File, ...] | None" = None  # the chunks, if this is the manifest of a run
-    uploaded: bytes | None = None  # the content, if it is in memory already
+    upload: Upload | None = None  # if the content is in memory already
     table: pd.DataFrame | None = None  # in place of any content, for a data frame among the files
 
 
@@ -97,7 +99,7 @@ def files_of(source: Any, notes: list[str]) -> list[File]:
     parts: list[Path | File] = []
     for item in items:
         if isinstance(item, Upload):
-            parts.append(File(item.name, partial(_itself, item.content), uploaded=item.content))
+            parts.append(File(item.name, partial(_itself, item.content), upload=item))
         elif isinstance(item, pd.DataFrame):
             parts.append(File("data frame", bytes, table=item))
         elif isinstance(item, str | os.PathLike):

@@ -1,5 +1,8 @@
 """Files as their authors saved them, from upload to a plot."""
 
+import numpy as np
+import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import simdash
@@ -24,6 +27,18 @@ def test_a_file_chosen_during_an_upload_takes_over_and_several_are_stacked(visit
         simdash.example("welch", replicates=20, seed=seed).to_csv(path, index=False)
     visitor.upload(*paths)
     visitor.sees("60 replicates per cell")
+
+
+@pytest.mark.parametrize("fills_buffers", [True, False])
+def test_every_piece_of_a_large_file_arrives_as_it_is(visitor, tmp_path, fills_buffers):
+    """A scenario is about as long as a piece, so a piece in the place of another changes the counts."""
+    if not fills_buffers:
+        visitor.page.evaluate("() => { Blob.prototype.stream = () => new ReadableStream() }")
+    n = np.repeat([10, 20, 30, 40, 50, 60], 300_000)
+    noise = np.tile([-0.123456789012, 0.123456789012], len(n) // 2)
+    pd.DataFrame({"n": n, "estimate": n + noise}).to_csv(tmp_path / "large.csv", index=False)
+    visitor.upload(tmp_path / "large.csv")
+    visitor.sees("; 300,000 replicates per cell")
 
 
 def test_simdash_serve_with_a_file(visit):

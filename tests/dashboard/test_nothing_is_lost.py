@@ -168,9 +168,9 @@ def test_an_error_log_does_not_replace_a_good_result(user, name, content):
 def test_an_upload_is_whole_in_any_order_of_its_pieces_or_else_refused(starts, content):
     files, errors = [], []
     uploader = Uploader(files.extend, errors.append)
-    uploader.receive({"step": "begin", "names": ["a.csv"], "size": 6})
+    uploader.receive({"step": "begin", "names": ["a.csv"], "sizes": [6]})
     for start in starts:
         uploader.receive({"step": "piece", "index": 0, "start": start, "data": b"abcdef"[start : start + 2]})
-    uploader.receive({"step": "end", "size": 6})
+    uploader.receive({"step": "end"})
     assert [file.content for file in files] == [content] * bool(content)
     assert ["was lost" in error for error in errors] == [True] * (not content)

@@ -106,11 +106,11 @@ class User:
     def upload(self, **files):
         """Each keyword is a file's name, with its content."""
         uploader = next(part for part in self.unfold_data().in_sight() if isinstance(part, Uploader))
-        uploader._handle_msg({"step": "begin", "names": list(files), "size": 0})
+        uploader._handle_msg({"step": "begin", "names": list(files), "sizes": list(map(len, files.values()))})
         for index, content in enumerate(files.values()):
             uploader._handle_msg({"step": "piece", "index": index, "start": 0, "data": content})
         if uploader._files:
-            uploader._handle_msg({"step": "end", "size": sum(map(len, files.values()))})
+            uploader._handle_msg({"step": "end"})
 
     def download(self, label):
         for menu in (part for part in self.in_sight() if isinstance(part, DownloadMenu)):
