@@ -183,7 +183,7 @@ class Dashboard(pn.viewable.Viewer):
         return filled(state, room, previous, self._is_narrow)
 
     def _show_progress(self, task: str, done: int, total: int) -> None:
-        with _as_one_update():
+        with _as_one_update(changes_parts=False):
             self._task.show(f"{task} …")
             self._bar.value = min(100 * done // total, 100) if total else -1
             self._busy.visible = True
@@ -263,7 +263,7 @@ class Dashboard(pn.viewable.Viewer):
             self._split.objects = [self._body, self._detail.layout] if is_open else [self._body]
 
 
-def _as_one_update() -> AbstractContextManager[Any]:
+def _as_one_update(*, changes_parts: bool = True) -> AbstractContextManager[Any]:
     """A served page gets all changes in one message. A notebook's documents are held by Panel itself."""
     document = pn.state.curdoc
-    return held(document) if document and document.session_context else nullcontext()
+    return held(document, changes_parts=changes_parts) if document and document.session_context else nullcontext()

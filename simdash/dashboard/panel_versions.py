@@ -17,6 +17,9 @@ def with_label(label: str) -> dict[str, Any]:
     return {"label" if _HAS_LABELS else "name": label}
 
 
-def held(document: Any) -> AbstractContextManager[Any]:
-    """Gathers the changes to a document into one message."""
-    return pn.io.hold(document, **_FREEZING)
+def held(document: Any, *, changes_parts: bool = True) -> AbstractContextManager[Any]:
+    """Gathers the changes to a document into one message.
+
+    With `changes_parts`, Bokeh goes through all parts of the page once at the end, and not after each that is added.
+    """
+    return pn.io.hold(document, **(_FREEZING if changes_parts else {}))

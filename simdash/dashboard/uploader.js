@@ -101,6 +101,7 @@ export function render({ model, el }) {
     const files = (latest = [...list])
     const say = (message) => files === latest && ask(message)
     input.value = ""
+    hint.style.minHeight = `${hint.offsetHeight}px` // or the whole page would be laid out again
     bar.hidden = false
     bar.value = 0
     try {
@@ -110,6 +111,7 @@ export function render({ model, el }) {
     }
     if (files !== latest) return
     bar.hidden = true
+    hint.style.minHeight = ""
     hint.textContent = model.hint
   }
 

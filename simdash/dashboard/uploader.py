@@ -27,8 +27,8 @@ label { display: block; padding: 10px; text-align: center; cursor: pointer; posi
 label:hover, label:focus-within { background: #dcecf7; border-style: solid }
 input { position: absolute; opacity: 0; width: 1px; height: 1px }
 b { display: block; color: #005a8e; font-size: 14px }
-span { font-size: 11px }
-progress { width: 100% }
+span { display: block; font-size: 11px }
+progress { position: absolute; left: 10px; bottom: 0; width: calc(100% - 20px); height: 12px }
 """
 
 

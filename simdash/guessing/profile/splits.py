@@ -114,20 +114,24 @@ def _order_of(groups: Codes, cells: Codes, cell_of_group: Codes) -> tuple[bool, 
         rows = (starts[:, None] + np.arange(_RUN)).ravel()
         groups, cells = groups[rows], cells[rows]
     sizes = np.bincount(groups, minlength=len(cell_of_group))
-    order = np.argsort(cells, kind="stable")
-    same_cell = np.diff(cells[order]) == 0
-    before, after = groups[order[:-1]][same_cell], groups[order[1:]][same_cell]
+    if (cells[1:] < cells[:-1]).any():
+        groups = groups[np.argsort(cells, kind="stable")]
+    # Only the steps between runs are looked at, as a design has few of them.
+    runs = groups[np.append(True, groups[1:] != groups[:-1])]
+    stays = sizes - np.bincount(runs, minlength=len(sizes))
+    same_cell = np.diff(cell_of_group[runs]) == 0
+    before, after = runs[:-1][same_cell], runs[1:][same_cell]
     # A surprise is a step to another level than the one that most often follows.
     steps = crossed([before, after], len(before))
-    commonest_step = np.zeros(len(sizes), dtype=np.int64)
+    commonest_step = stays.copy()
     np.maximum.at(commonest_step, before, np.bincount(steps)[steps])
     largest_group = np.zeros(count(cell_of_group), dtype=np.int64)
     np.maximum.at(largest_group, cell_of_group, sizes)
-    surprises = len(before) - commonest_step.sum()
+    surprises = stays.sum() + len(before) - commonest_step.sum()
     by_chance = len(groups) - largest_group.sum()
     can_tell = by_chance >= _ENOUGH and sizes.mean() >= _ENOUGH - 1
     is_orderly = bool(can_tell and surprises <= _ORDERLY * by_chance)
-    changes, least_changes = np.count_nonzero(before != after), len(sizes) - np.count_nonzero(largest_group)
+    changes, least_changes = len(before), len(sizes) - np.count_nonzero(largest_group)
     return is_orderly, bool(not is_orderly and surprises > 0 and changes > _SCATTERED * least_changes)
 
 
