@@ -67,14 +67,16 @@ def proposed_split(
     """
     if table.is_numeric(column) or not 1 < table.levels(column) <= _MOST_LABELS:
         return None
-    codes, found = pd.factorize(table.data[column])
+    # Every label counts, but only the sampled rows need codes.
+    distinct = pd.Series(table.data[column].unique(), dtype=table.data[column].dtype)
+    codes, found = pd.factorize(pd.concat([distinct, table.sample(column)]))
     labels = list(map(str, found))
     if len(labels) < 2 or any(len(label) > _LONGEST or "{" in label or "}" in label for label in labels):
         return None
     slots, ending = max((_slots(labels, signs) for signs in ("_/|;, ", "_/|;, -")), key=lambda own: len(own[0]))
     # A part that some column holds already is passed over.
     others = [name for name in table.columns if name != column and 1 < table.levels(name) <= len(labels)]
-    parts = [codes_of(pd.Series(slot.values))[codes[table.rows]] for slot in slots]
+    parts = [codes_of(pd.Series(slot.values))[codes[len(distinct) :]] for slot in slots]
     is_new = [
         not any(
             count(crossed([own, table.codes(name)], len(own))) == count(own) == table.levels(name) for name in others
