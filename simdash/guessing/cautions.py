@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from simdash.guessing import column_kinds as kinds
 from simdash.guessing.contradictions import LOG, against_mcse, contradiction
 from simdash.guessing.decisions import layout
-from simdash.guessing.draft import QUANTITIES_TESTED, Draft, Weight
+from simdash.guessing.draft import QUANTITIES_TESTED, Draft, Quantity, Weight
+from simdash.guessing.profile.relations import level_by_width
 from simdash.guessing.profile.table import without
 from simdash.guessing.reruns import on_reruns
 from simdash.roles import RESULT_ROLES
@@ -39,6 +40,21 @@ def _against_results(draft: Draft) -> Iterator[str]:
         fits_the_log_scale = is_log and role in ("se", "variance") and first and (first.instead or not first.is_proof)
         if first and not fits_the_log_scale:
             yield first.sentence
+    yield from _against_level(draft, quantities)
+
+
+def _against_level(draft: Draft, quantities: list[Quantity]) -> Iterator[str]:
+    """Coverage is judged against the stated level, whatever the limits were built for."""
+    stated = draft.stated.reading.options.get("level")
+    limited = [each for each in quantities if each.keys() >= {"se", "lower", "upper"}]
+    if not isinstance(stated, float) or not limited:
+        return
+    built, *others = {level_by_width(draft.table, each["se"], each["lower"], each["upper"]) for each in limited}
+    if built is not None and not others and built != stated:
+        yield (
+            f"The confidence level was given as {100 * stated:g}%, but the limits are as many standard errors apart "
+            f"as those of normal {100 * built:g}% intervals."
+        )
 
 
 def _against_mcses(draft: Draft) -> Iterator[str]:

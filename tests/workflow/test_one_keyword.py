@@ -123,3 +123,27 @@ def test_a_list_of_extras_leaves_the_question_about_a_flag(flag, shape):
     assert "mean:time" in assumed.criteria
     assert assumed.tidy("bias").replicates.sum() == len(table)
     assert failure.tidy("bias").replicates.sum() == (~failed).sum()
+
+
+def with_limits(quantile=1.96):
+    """The true value is a factor, which only the estimates give away."""
+    table = long_table().drop(columns="true")
+    table["theta"] = table.pop("n").map({20: 0.0, 50: 1.0, 100: 2.0})
+    table["est"] += table.theta - 0.5
+    return table.assign(lower=table.est - quantile * table.se, upper=table.est + quantile * table.se)
+
+
+def test_limits_keep_their_true_value_without_the_estimates():
+    table = with_limits()
+    right = table.theta.between(table.lower, table.upper).groupby([table.theta, table["shape"], table.method]).mean()
+    found = simdash.load(table, estimate=None).tidy("coverage").set_index(["theta", "shape", "method"]).value
+    np.testing.assert_allclose(found.sort_index(), right)
+
+
+@pytest.mark.parametrize(
+    ("quantile", "level", "is_warned"),
+    [(1.96, 0.9, True), (1.645, 0.95, True), (1.96, 0.95, False), (1.645, 0.9, False), (1.812, 0.9, False)],
+)
+def test_a_level_that_the_limits_contradict_is_warned_of(quantile, level, is_warned, recwarn):
+    simdash.load(with_limits(quantile), level=level)
+    assert any("level was given as" in str(each.message) for each in recwarn) == is_warned

@@ -174,7 +174,7 @@ class _Truths:
             return None
         if found := self._by_flag(own[0]):
             return found
-        estimates = _estimates(own)
+        estimates = _estimates(own) or self._withheld_estimates(own[0])
         options = self._general(estimates) if estimand is None else []
         options = options or [name for name in (*self.named, *self.settings) if self._says_enough(name)]
         followed = [name for name in options[:MANY_LEVELS] if self._is_followed(name, estimates)]
@@ -188,6 +188,18 @@ class _Truths:
             return None
         is_usual = followed[0] in self.named or names.has_word(followed[0], names.PARAMETERS)
         return _Found(followed[0], "The estimates centre on it.", is_known=is_usual)
+
+    def _withheld_estimates(self, quantity: Quantity) -> list[Hashable]:
+        """Estimates that the user has said not to use still show which setting their limits aim at."""
+        if not (self.draft.is_stated("estimate") and quantity.keys() >= {"lower", "upper"}):
+            return []
+        table, spaced = self.table, self.results.spaced
+        return [
+            name
+            for name in self.draft.spare
+            if table.is_numeric(name) and names.result_role(spaced.get(name, name)) == "estimate"
+            if relations.are_limits(table, name, quantity["lower"], quantity["upper"], self.draft.keys)
+        ]
 
     def is_proved(self, own: list[Quantity], estimand: str | None) -> bool:
         """Whether a flag, or a name that fits no other column, shows the true value."""
