@@ -68,6 +68,7 @@ class Session:
         self.error = ""
         self._notice: tuple[Source | None, str] = (None, "")
         self.on_change: Callable[[], None] = lambda: None
+        self.end_upload: Callable[[], None] = lambda: None
         self.on_progress: Callable[[str, int, int], None] = lambda task, done, total: None
         self.history = History(self.state.asked)
         self._wanted = self.state.asked
@@ -99,6 +100,11 @@ class Session:
     def open(self, source: Source) -> None:
         """Open other data. They start afresh, unless they are a rerun of a study that has pins or a style."""
         self.restore(replace(Choices.opening(source), arrival=Arrival.MAYBE_RERUN))
+
+    def choose(self, source: Source) -> None:
+        """Open the data that the visitor has chosen, which an upload that is still under way must not replace."""
+        self.end_upload()
+        self.open(source)
 
     def take(self, uploads: list[Upload]) -> None:
         """Open uploaded data, a saved view, or both at once."""
@@ -206,6 +212,7 @@ class Session:
         """The visitor has gone, so stop whatever is being computed for them."""
         self._edits, self._superseded, self.is_closed = [], True, True
         self.on_change = lambda: None
+        self.end_upload()
 
     def complain(self, message: str) -> None:
         """Show an error message, and leave the state as it is."""

@@ -69,18 +69,22 @@ export function render({ model, el }) {
   async function send(files, say) {
     const total = files.reduce((sum, file) => sum + file.size, 0)
     const [names, sizes] = [files.map((file) => file.name), files.map((file) => file.size)]
-    if (!(await say({ step: "begin", names, sizes }))) return
-    let [sent, size, shownAt] = [0, model.piece_size, -Infinity]
+    let [sent, size, shownAt] = [0, model.piece_size, 0]
     const [underWay, spares] = [[], []]
+    function show() {
+      const megabytes = (bytes) => (bytes / 1e6).toFixed(total < 1e7 ? 1 : 0)
+      shownAt = performance.now()
+      bar.value = sent / (total || 1)
+      hint.textContent = total < 1e5 ? "Uploading …" : `Uploading: ${megabytes(sent)} of ${megabytes(total)} MB`
+    }
     function count(data, began) {
       sent += data.byteLength
       spares.push(data)
       size = performance.now() - began < QUICK_MS ? model.quick_piece_size : size
-      if (performance.now() - shownAt < PROGRESS_MS && sent < total) return
-      shownAt = performance.now()
-      bar.value = sent / total
-      hint.textContent = `Uploading: ${(sent / 1e6).toFixed(0)} of ${(total / 1e6).toFixed(0)} MB`
+      if (performance.now() - shownAt >= PROGRESS_MS) show()
     }
+    show()
+    if (!(await say({ step: "begin", names, sizes }))) return
     for (const [index, file] of files.entries()) {
       const read = piecesOf(file, file.size > size)
       for (let start = 0; start < file.size; ) {
@@ -103,7 +107,6 @@ export function render({ model, el }) {
     input.value = ""
     hint.style.minHeight = `${hint.offsetHeight}px` // or the whole page would be laid out again
     bar.hidden = false
-    bar.value = 0
     try {
       await send(files, say)
     } catch {

@@ -28,7 +28,7 @@ label:hover, label:focus-within { background: #dcecf7; border-style: solid }
 input { position: absolute; opacity: 0; width: 1px; height: 1px }
 b { display: block; color: #005a8e; font-size: 14px }
 span { display: block; font-size: 11px }
-progress { position: absolute; left: 10px; bottom: 0; width: calc(100% - 20px); height: 12px }
+progress { position: absolute; left: 10px; bottom: 2px; width: calc(100% - 20px); height: 9px }
 """
 
 
@@ -60,7 +60,7 @@ class Uploader(Messenger):
         try:
             accepted = self._take(message)
         except SimdashError as error:
-            self._give_up()
+            self.give_up()
             accepted = False
             self._on_error(str(error))
         self.send({"id": message.get("id"), "accepted": accepted})
@@ -70,22 +70,22 @@ class Uploader(Messenger):
         self._last_heard = time.monotonic()
         if message["step"] == "begin":
             self._begin(message["names"], message["sizes"])
-        elif message["step"] == "piece":
-            if not self._files:  # it was on its way when the upload was refused
-                if self._was_dropped:
-                    self._was_dropped = False
-                    raise SimdashError("The upload stood still for too long. Open the file again.")
-                return False
-            self._files[message["index"]].add(message["start"], message["data"])
-        elif message["step"] == "unreadable" or not self._files:
+        elif message["step"] == "unreadable":
             raise SimdashError("The browser could not read that. Try a zip of it.")
+        elif not self._files:  # the message was on its way when the upload was refused or given up
+            if self._was_dropped:
+                self._was_dropped = False
+                raise SimdashError("The upload stood still for too long. Open the file again.")
+            return False
+        elif message["step"] == "piece":
+            self._files[message["index"]].add(message["start"], message["data"])
         else:
             uploads, self._files = [file.finish() for file in self._files], []
             self._on_files(uploads)
         return True
 
     def _begin(self, names: list[str], sizes: list[int]) -> None:
-        self._give_up()
+        self.give_up()
         limits.FILES.check_count(len(names), "An upload")
         self._megabytes = sum(sizes) / limits.MEGABYTE
         self._check_size()
@@ -98,7 +98,8 @@ class Uploader(Messenger):
             raise SimdashError(f"There is not enough memory for an upload of {self._megabytes:,.1f} MB.") from None
         _UNDER_WAY.add(self)
 
-    def _give_up(self) -> None:
+    def give_up(self) -> None:
+        """End the upload that is under way, if there is one."""
         for file in self._files:
             file.give_up()
         self._files = []
@@ -108,7 +109,7 @@ class Uploader(Messenger):
         others = [other for other in _UNDER_WAY if other is not self and other._files]
         for other in others:
             if self._last_heard - other._last_heard > _ABANDONED_SECONDS:
-                other._give_up()
+                other.give_up()
                 other._was_dropped = True
         total = self._megabytes + sum(each._megabytes for each in others if each._files)
         limits.UPLOADS_AT_ONCE.check(total, f"Try again in a moment: with those of others, a total of {total:,.1f} MB")

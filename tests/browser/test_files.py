@@ -41,6 +41,19 @@ def test_every_piece_of_a_large_file_arrives_as_it_is(visitor, tmp_path, fills_b
     visitor.sees("; 300,000 replicates per cell")
 
 
+def test_an_upload_is_shown_before_any_of_it_has_arrived(visitor):
+    said = visitor.page.locator("input[type=file]").first.evaluate(
+        """(input) => {
+            const chosen = new DataTransfer()
+            chosen.items.add(new File(["rep,est\\n" + "1,0.5\\n".repeat(400000)], "a.csv"))
+            input.files = chosen.files
+            input.dispatchEvent(new Event("change"))
+            return input.parentElement.querySelector("span").textContent
+        }"""
+    )
+    assert said == "Uploading: 0.0 of 2.4 MB"
+
+
 def test_simdash_serve_with_a_file(visit):
     with driver.server("simdash", "serve", "assets/welch_results.csv", "--no-browser") as server:
         visitor = visit(server.url)

@@ -14,6 +14,7 @@ from simdash.dashboard.kept_visits import KEPT, Visit
 from simdash.dashboard.served_page import ServedPage
 from simdash.dashboard.uploader import Uploader
 from simdash.workflow.saved_views import as_json
+from simdash.workflow.sources import Source
 from tests.dashboard.test_preparing import DERIVE, JOIN, KEEP, add
 from tests.dashboard.test_served_page import visitor
 from tests.dashboard.user import User, label_of
@@ -162,6 +163,19 @@ def test_an_error_log_does_not_replace_a_good_result(user, name, content):
     before = user.scene.table
     user.upload(**{name: content})
     assert name in user.error and user.scene.table.equals(before)
+
+
+@pytest.mark.parametrize("pieces_before", [0, 1])
+def test_an_upload_does_not_replace_an_example_that_was_chosen_after_it(user, pieces_before):
+    content = simdash.example("welch", replicates=20).to_csv(index=False).encode()
+    uploader = next(part for part in user.unfold_data().in_sight() if isinstance(part, Uploader))
+    messages = [{"step": "begin", "names": ["a.csv"], "sizes": [len(content)]}]
+    messages += [{"step": "piece", "index": 0, "start": 0, "data": content}, {"step": "end"}]
+    for at, message in enumerate(messages):
+        uploader.receive(message)
+        if at == pieces_before:
+            user.dashboard._session.choose(Source.example("welch"))
+    assert user.state.asked.source.kind == "example" and not user.error
 
 
 @pytest.mark.parametrize(("starts", "content"), [((0, 2, 4), b"abcdef"), ((4, 0, 2), b"abcdef"), ((0, 0, 4), None)])

@@ -36,6 +36,7 @@ class DataSection(Section):
     def build(self) -> Sequence[Any]:
         session = self.session
         self.uploader = Uploader(session.take, session.complain, **FULL)
+        session.end_upload = self.uploader.give_up
         self.example = Pick("Or try an example", self._open_example, **FULL)
         self.served = Pick("Or a file on the server", self._open_served, **FULL)
         self.table = Pick("Table in the file", lambda table: session.reread(table=table), **FULL)
@@ -61,11 +62,11 @@ class DataSection(Section):
 
     def _open_example(self, name: str | None) -> None:
         if name:
-            self.session.open(Source.example(name))
+            self.session.choose(Source.example(name))
 
     def _open_served(self, name: str | None) -> None:
         if name and self._folder:
-            self.session.open(Source.served(self._folder, name, self._cluster))
+            self.session.choose(Source.served(self._folder, name, self._cluster))
 
 
 class ReadingSection(Section):
@@ -96,4 +97,4 @@ class ReadingSection(Section):
         if len(text.encode("utf-16-le")) // 2 >= _MOST_PASTED:  # the browser has cut it short
             self.session.complain(f"Pasted text can have up to {_MOST_PASTED:,} characters. Save it as a file.")
         else:
-            self.session.open(Source.uploaded([Upload("pasted text", text.encode())]))
+            self.session.choose(Source.uploaded([Upload("pasted text", text.encode())]))
