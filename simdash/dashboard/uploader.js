@@ -4,7 +4,7 @@
 const AHEAD = 3
 // Pieces that are taken this quickly can be larger, which saves messages. On a slow line they would stall the socket.
 const QUICK_MS = 250
-// Each change of the progress bar has the page laid out again, which holds up the pieces.
+// Drawing the progress after every piece would hold up the next ones.
 const PROGRESS_MS = 250
 
 // A dropped folder's files are named by their paths, which may hold factors.

@@ -109,7 +109,8 @@ def load(
         return replace(loaded, notes=(*loaded.notes, *text_notes(loaded.data)))
 
     files = gather_runs(files_of(source, notes), notes)
-    if len(files) == 1 and (plain := _plain(files[0], (table, encoding, decimal) == (None, None, None))) is not None:
+    is_without_options = (table, encoding, decimal) == (None, None, None)
+    if len(files) == 1 and (plain := _plain(files[0], is_without_options)) is not None:
         if progress is not None:
             progress(1, 1)
         return Loaded(exact_levels(clean(plain, notes)), tuple(notes))

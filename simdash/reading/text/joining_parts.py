@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from simdash.common.pandas_versions import TEXT
 
@@ -63,4 +62,4 @@ class _Others:
         column = pd.concat(self._parts, ignore_index=True)
         if column.dtype != TEXT:
             return column
-        return pd.Series(pa.chunked_array(column.array.__arrow_array__()).combine_chunks(), dtype=TEXT)
+        return pd.Series(column.array.__arrow_array__().combine_chunks(), dtype=TEXT)

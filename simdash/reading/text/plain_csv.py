@@ -76,6 +76,8 @@ def _read(file: BinaryIO, path: Path | None = None) -> pd.DataFrame | None:
     if find_header([title, *rows], len(title)) != Header(title, 0, 1):
         return None
     numeric = [at for at in range(len(title)) if all(row[at] in _GAPS or is_number(row[at]) for row in rows)]
+    if not numeric:
+        return None
     gaps = {at: [""] if names.is_method(title[at]) else _GAPS for at in numeric}
     options = {"sep": separator, "compression": None, "keep_default_na": False, "na_values": gaps, **EXACT_FLOATS}
     if path:  # pandas 3.1 reads it on several threads
@@ -85,7 +87,7 @@ def _read(file: BinaryIO, path: Path | None = None) -> pd.DataFrame | None:
         file.seek(0)
         with pd.read_csv(file, chunksize=_PART_ROWS, **options) as parts:
             table = joined(parts, likely_rows)
-    if table is None or not numeric or table.shape[1] != len(title) or not isinstance(table.index, pd.RangeIndex):
+    if table is None or table.shape[1] != len(title) or not isinstance(table.index, pd.RangeIndex):
         return None
     if ends_fields_at_zero_bytes() and any(b"\0" in block for block in _blocks(file)):
         return None
